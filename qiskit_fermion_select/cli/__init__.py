@@ -1,0 +1,48 @@
+"""The ``fermion-select`` command: it parses, calls the library and prints.
+
+Each module of ``commands`` is one subcommand, named after it. They import the library inside
+their ``command`` function, so that ``--help`` does not wait for Qiskit.
+"""
+
+import pkgutil
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any
+
+import typer
+
+from .._table import printable
+from . import commands
+
+
+def _application() -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    app.callback(help="Cheap, verified circuits for molecules and lattice models.")(lambda: None)
+    for module in pkgutil.iter_modules(commands.__path__):
+        app.command(module.name)(import_module(f"{commands.__name__}.{module.name}").command)
+    return app
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"warning: {printable(str(message))}", file=sys.stderr)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run the command and exit: 0 on success, 1 on an error, 2 on wrong usage."""
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            _application()(args=arguments, prog_name="fermion-select")
+    except (ValueError, TypeError, OSError, ImportError) as error:
+        message = str(error)
+        if isinstance(error, OSError) and error.filename is not None:
+            message = f"{error.filename}: {error.strerror}"
+        print(f"error: {printable(message)}", file=sys.stderr)
+        sys.exit(1)

@@ -1,0 +1,1 @@
+"""Small circuits that the constructions share."""

@@ -1,0 +1,46 @@
+"""Toffoli gates in Clifford+T: exact, relative-phase, and onto a clean qubit."""
+
+from .gate_list import MEASURED_UNAND, GateList
+
+
+def emit_ccz(gates: GateList, a: int, b: int, c: int) -> None:
+    """An exact CCZ: 7 T in 3 layers."""
+    gates.add_each("t", (a, b, c))
+    for pair in ((b, a), (c, b), (a, c)):  # the wires now hold a^b, b^c, a^b^c
+        gates.add("cx", *pair)
+    gates.add_each("tdg", (a, b))
+    gates.add("t", c)
+    gates.add("cx", a, b)
+    gates.add("tdg", b)
+    for pair in ((a, b), (a, c), (c, b), (b, a)):
+        gates.add("cx", *pair)
+
+
+def emit_relative_toffoli(gates: GateList, a: int, b: int, target: int) -> None:
+    """Qiskit's ``rccx``: a Toffoli up to a diagonal phase, 4 T and 3 CNOTs, its own inverse."""
+    gates.add_each("h t", (target,))
+    for control, after in ((b, "tdg"), (a, "t"), (b, "tdg h")):
+        gates.add("cx", control, target)
+        gates.add_each(after, (target,))
+
+
+def emit_and(gates: GateList, a: int, b: int, target: int) -> None:
+    """Write ``a AND b`` into a ``target`` that is zero, with no stray phase: 4 T in 2 layers."""
+    gates.add_each("h t", (target,))
+    for pair in ((a, target), (b, target), (target, a), (target, b)):
+        gates.add("cx", *pair)
+    gates.add_each("tdg", (a, b))
+    gates.add("t", target)
+    gates.add("cx", target, a)
+    gates.add("cx", target, b)
+    gates.add_each("h s", (target,))
+
+
+def emit_unand(gates: GateList, a: int, b: int, target: int, *, measured: bool = False) -> None:
+    """Clear a ``target`` that holds ``a AND b``: 4 T, or none when ``measured``."""
+    if measured:
+        gates.add(MEASURED_UNAND, a, b, target)
+        return
+    forward = GateList()
+    emit_and(forward, a, b, target)
+    gates.extend(forward.inverse())

@@ -1,0 +1,1 @@
+"""Naive oracles that share no code with the package."""
