@@ -1,8 +1,10 @@
 """A plain list of gates on numbered qubits, which every construction emits into."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
+from qiskit import transpile
 from qiskit.circuit import (
     CircuitInstruction,
     ClassicalRegister,
@@ -19,6 +21,8 @@ _INVERSE = {
     **{name: f"{name}dg" for name in ("s", "t", "sx", "cs")},
     **{f"{name}dg": name for name in ("s", "t", "sx", "cs")},
 }
+MAX_GATES = 20_000_000
+"""The largest circuit that is built: about 4 GB while it is made."""
 MEASURED_UNAND = "measured_unand"
 """Not a gate: on (a, b, t) with t = a AND b, clear t by an X measurement and a conditional CZ."""
 
@@ -55,12 +59,33 @@ class GateList:
         self.ops.extend(other.ops)
         self.global_phase = self.global_phase + other.global_phase
 
+    def add_circuit(self, circuit: QuantumCircuit, qubits: Sequence[int]) -> None:
+        """Append a unitary circuit of Qiskit's, lowered to Clifford+T and phase gates."""
+        basis = ["cx", "h", "p", "s", "sdg", "t", "tdg", "x", "z"]
+        circuit = transpile(
+            circuit, basis_gates=basis, optimization_level=0, qubits_initially_zero=False
+        )
+        number = dict(zip(circuit.qubits, qubits, strict=True))
+        for instruction in circuit.data:
+            on = tuple(number[qubit] for qubit in instruction.qubits)
+            self.ops.append(Op(instruction.name, on, *instruction.params))
+        self.global_phase = self.global_phase + circuit.global_phase
+
+    @contextmanager
+    def conjugated(self, outer: "GateList") -> Iterator[None]:
+        """Append ``outer`` before the gates of a ``with`` block, and its inverse after them."""
+        self.extend(outer)
+        yield
+        self.extend(outer.inverse())
+
     def inverse(self) -> "GateList":
         """The exact inverse."""
         return GateList(map(inverse_op, reversed(self.ops)), -self.global_phase)
 
-    def to_circuit(self, registers: Iterable[QuantumRegister], name: str) -> QuantumCircuit:
-        """A circuit on ``registers``, whose qubits are numbered in order.
+    def to_circuit(
+        self, registers: Iterable[QuantumRegister], name: str, order: Sequence[int] | None = None
+    ) -> QuantumCircuit:
+        """A circuit on ``registers``, whose qubits have the numbers in ``order`` (0, 1, 2, ...).
 
         Measured uncomputation adds a classical register ``uncompute``, a bit for each such qubit.
         """
@@ -69,7 +94,7 @@ class GateList:
         if measured:
             circuit.add_register(ClassicalRegister(len(measured), "uncompute"))
         clbit_of = dict(zip(measured, circuit.clbits, strict=True))
-        qubits = list(circuit.qubits)
+        qubits = dict(zip(order or range(circuit.num_qubits), circuit.qubits, strict=True))
         built: dict[Op, CircuitInstruction] = {}
         append = circuit._append
         for op in self.ops:

@@ -15,13 +15,19 @@ def _tree(qubits: Sequence[int]) -> list[tuple[int, int]]:
 
 
 def emit_fan_out(gates: GateList, control: int, targets: Sequence[int]) -> None:
-    """XOR ``control`` into m targets: 2m - 1 CNOTs in 2 ceil(log2 m) + 1 layers."""
-    if len(targets) <= 3:  # no deeper one by one, and cheaper
+    """XOR ``control`` into m targets: at most 2m - 1 CNOTs in 2 ceil(log2 m) + 1 layers."""
+    if len(targets) <= 2 * (len(targets) - 1).bit_length() + 1:  # one by one is no deeper
         edges = [(control, target) for target in targets]
     else:
         tree = _tree(targets)
         edges = [*tree, (control, targets[0]), *reversed(tree)]
     for edge in edges:
+        gates.add("cx", *edge)
+
+
+def emit_copies(gates: GateList, qubits: Sequence[int]) -> None:
+    """Copy the first qubit's value into the others, which are zero."""
+    for edge in reversed(_tree(qubits)):
         gates.add("cx", *edge)
 
 

@@ -1,0 +1,123 @@
+"""Layers of Toffolis or swaps under one control, and the SwapUp and Inject built of them."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
+
+from .controller import Condition, Controller, Signal, in_z_basis
+from .gate_list import GateList
+
+Pairs = Sequence[tuple[int, int]]
+
+
+def _cx_each(gates: GateList, pairs: Pairs) -> None:
+    for pair in pairs:
+        gates.add("cx", *pair)
+
+
+def emit_toffoli_layer(
+    controller: Controller, when: Condition, pairs: Pairs, *, exact: bool
+) -> None:
+    """For each (source, target), ``target ^= source`` if the condition holds.
+
+    Exact, m pairs cost 6m + (m mod 2) T in 3 layers: the seventh T of every Toffoli falls on the
+    shared control, where they add up. Otherwise they cost 4m T in 2 layers, and are off by a
+    diagonal phase that is 1 when the condition fails.
+    """
+    gates = controller.gates
+    sources, targets = [a for a, _ in pairs], [b for _, b in pairs]
+    back = [(b, a) for a, b in pairs]
+
+    def layer(on_sources: str, on_targets: str) -> None:
+        gates.add_each(on_sources, sources)
+        gates.add_each(on_targets, targets)
+
+    # With c the condition, comments give the parities on a source a and its target b.
+    gates.add_each("h", targets)
+    if exact:
+        layer("t", "t")  # a, b
+        controller.flip(when, sources)
+        controller.phase(when, len(pairs))
+        _cx_each(gates, pairs)
+        layer("tdg", "t")  # a^c, a^b^c
+        controller.flip(when, targets)
+        _cx_each(gates, back)
+        layer("tdg", "tdg")  # b^c, a^b
+        _cx_each(gates, back)
+        controller.flip(when, sources)
+        _cx_each(gates, pairs)
+    else:
+        _cx_each(gates, back)
+        layer("tdg", "t")  # a^b, b
+        _cx_each(gates, back)
+        controller.flip(when, targets)
+        _cx_each(gates, back)
+        layer("t", "tdg")  # a^b^c, b^c
+        _cx_each(gates, back)
+    gates.add_each("h", targets)
+
+
+def emit_swap_up(
+    controller: Controller,
+    index: Sequence[Signal],
+    qubits: Sequence[int],
+    *,
+    exact: bool,
+    when: Condition = (),
+) -> None:
+    """Move the state of ``qubits[index]`` to ``qubits[0]``, by n - 1 controlled swaps.
+
+    The lowest index bit goes first, so that most swaps are between neighbours.
+    """
+    for level, bit in enumerate(index):
+        step = 1 << level
+        pairs = list(zip(qubits[:: 2 * step], qubits[step :: 2 * step], strict=False))
+        back = [(b, a) for a, b in pairs]
+        if bit.qubits or bit.negated:
+            _cx_each(controller.gates, back)
+            emit_toffoli_layer(controller, (*when, bit), pairs, exact=exact)
+            _cx_each(controller.gates, back)
+
+
+def swapped_up(
+    gates: GateList,
+    index: Sequence[Signal],
+    qubits: Sequence[int],
+    *,
+    exact: bool,
+    spare: Sequence[int] = (),
+) -> AbstractContextManager[None]:
+    """Inject: gates that the block puts on ``qubits[0]`` act on ``qubits[index]``.
+
+    Unless ``exact`` they must be diagonal, so that the SwapUp's phases cancel round them.
+    """
+    there = GateList()
+    emit_swap_up(Controller(there, spare), index, qubits, exact=exact)
+    return gates.conjugated(there)
+
+
+def emit_inject_select(
+    gates: GateList,
+    index: Sequence[Signal],
+    qubits: Sequence[int],
+    choices: Mapping[str, Condition],
+    *,
+    exact: bool,
+    spare: Sequence[int] = (),
+) -> None:
+    """Apply to ``qubits[index]`` each Pauli letter of ``choices`` whose condition holds.
+
+    An exact SwapUp serves all letters. The phase-incorrect one is run once a letter, in the basis
+    where that letter is Z.
+    """
+    head = Controller(gates)
+    if exact:
+        with swapped_up(gates, index, qubits, exact=True, spare=spare):
+            for letter, when in choices.items():
+                head.pauli(when, {qubits[0]: letter})
+        return
+    for letter, when in choices.items():
+        with (
+            in_z_basis(gates, dict.fromkeys(qubits, letter)),
+            swapped_up(gates, index, qubits, exact=False, spare=spare),
+        ):
+            head.pauli(when, {qubits[0]: "z"})

@@ -1,0 +1,100 @@
+import math
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from qiskit import QuantumCircuit
+from qiskit.circuit import Gate, Parameter
+from qiskit.circuit.library import PauliEvolutionGate, SGate
+from qiskit.circuit.random import random_clifford_circuit
+from qiskit.quantum_info import Clifford, SparsePauliOp
+
+from qiskit_fermion_select import Resources, count_resources
+
+
+@pytest.mark.parametrize("gate", ["rz", "rx", "ry", "p"])
+@pytest.mark.parametrize(
+    ("angle", "expected"),
+    [
+        *((k * math.pi / 4, (k % 2, 0)) for k in (-3, -2, 0, 1, 4, 7, 9)),
+        (0.1, (0, 1)),
+        (math.pi / 8, (0, 1)),
+        (1e-9, (0, 1)),
+        (Parameter("a"), (0, 1)),
+    ],
+)
+def test_angles(gate, angle, expected):
+    circuit = QuantumCircuit(1)
+    getattr(circuit, gate)(angle, 0)
+    cost = count_resources(circuit)
+    assert (cost.t_count, cost.rotation_count) == expected
+
+
+def test_euler_angles():
+    circuit = QuantumCircuit(1)
+    circuit.u(0, 0.3, math.pi / 4 - 0.3, 0)
+    circuit.u(math.pi, 0.3, 0.3, 0)
+    circuit.u(math.pi / 2, 0, math.pi, 0)
+    circuit.u(0.1, 0.2, 0.3, 0)
+    assert count_resources(circuit) == Resources(1, 1, 1, 3, 3, 0, 0, 4)
+
+
+@given(st.integers(0, 10**6))
+def test_agrees_with_qiskit_on_flat_circuits(seed):
+    circuit = random_clifford_circuit(4, 12, ["h", "s", "cx", "cz"], seed=seed)
+    for k in range(3):
+        circuit.t((seed + k) % 4)
+        circuit.rz(0.3, (seed >> k) % 4)
+        circuit.compose(random_clifford_circuit(4, 3, ["h", "cx"], seed=seed + k), inplace=True)
+    expected = []
+    for names in ({"t"}, {"rz"}, {"cx", "cz"}):
+        count = sum(instruction.name in names for instruction in circuit.data)
+        expected += [count, circuit.depth(lambda instruction, n=names: instruction.name in n)]
+    assert count_resources(circuit) == Resources(4, *expected, circuit.depth())
+
+
+def test_nested_and_abstract_operations():
+    inner = QuantumCircuit(3, name="t")  # a user's gate may borrow a standard name
+    inner.ccx(0, 1, 2)
+    inner.crz(0.2, 0, 1)
+    circuit = QuantumCircuit(4)
+    circuit.append(inner.to_gate(), [3, 1, 0])
+    circuit.append(SGate().control(1, annotated=True), [0, 1])
+    circuit.append(Clifford.from_label("XH"), [0, 1])
+    circuit.append(PauliEvolutionGate(SparsePauliOp("XZY"), 0.3), [0, 1, 2])
+    circuit.ccx(0, 1, 2, ctrl_state=1)
+    circuit.measure_all()
+    cost = count_resources(circuit)
+    assert (cost.t_count, cost.rotation_count) == (17, 3)
+
+
+def test_control_flow():
+    circuit = QuantumCircuit(2, 1)
+    with circuit.for_loop(range(4)) as i:
+        circuit.rz(i * math.pi / 4, 0)
+    circuit.measure(0, 0)
+    with circuit.if_test((0, 1)) as otherwise:
+        circuit.h(1)
+    with otherwise:
+        circuit.t(1)
+    cost = count_resources(circuit)
+    assert (cost.t_count, cost.t_depth, cost.rotation_count) == (3, 3, 0)
+    with circuit.while_loop((0, 1)):
+        circuit.t(0)
+    with pytest.raises(ValueError, match="while_loop"):
+        count_resources(circuit)
+
+
+def test_refusals_and_the_empty_circuit():
+    circuit = QuantumCircuit(1)
+    assert count_resources(circuit) == Resources(1, 0, 0, 0, 0, 0, 0, 0)
+    circuit.append(Gate("mystery", 1, []), [0])
+    with pytest.raises(ValueError, match="'mystery'.*opaque"):
+        count_resources(circuit)
+    with pytest.raises(TypeError, match="QuantumCircuit"):
+        count_resources("h q[0];")
+
+
+def test_shows_as_a_table():
+    cost = Resources(2, 1234, 0, 0, 0, 0, 0, 0)
+    assert "1,234" in repr(cost) and "<td>1,234</td>" in cost._repr_html_()
