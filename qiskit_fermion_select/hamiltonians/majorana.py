@@ -1,0 +1,146 @@
+"""Sums of Majorana products, brought into one canonical form with array operations."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from .._checks import TooLargeError, check_int, check_real
+
+CUTOFF = 1e-12
+"""Terms no larger than this fraction of the largest term are dropped."""
+HERMITIAN_TOLERANCE = 1e-9
+"""An anti-Hermitian part up to this fraction of the largest term counts as rounding."""
+MAX_MODES = 2**24
+MAX_INDICES = 2**29
+"""Majorana indices that one conversion may hold: 134 million terms of degree 4."""
+
+POWERS_OF_I = np.array([1, 1j, -1, -1j])
+
+
+class MajoranaTerms(NamedTuple):
+    """The terms of one degree k: ``coefficients[t] * i**(k//2)`` times the product of row t.
+
+    ``indices`` is int32 of shape (T, k); its rows ascend strictly, are distinct and are sorted.
+    ``coefficients`` is float64 of shape (T,) and holds no zero. Both are read-only.
+    """
+
+    indices: np.ndarray
+    coefficients: np.ndarray
+
+
+def check_num_modes(num_modes: object) -> int:
+    """Return ``num_modes`` as an ``int`` from 1 to ``MAX_MODES``."""
+    count = check_int("num_modes", num_modes, 1)
+    if count > MAX_MODES:
+        raise TooLargeError(f"{count:,} modes are past the limit of {MAX_MODES:,}")
+    return count
+
+
+def check_size(num_indices: int) -> None:
+    """Refuse a conversion that would hold more than ``MAX_INDICES`` Majorana indices."""
+    if num_indices > MAX_INDICES:
+        raise TooLargeError(
+            f"this operator expands into more than {MAX_INDICES:,} Majorana factors, the limit; "
+            "use fewer modes or terms of lower degree"
+        )
+
+
+def sorting_signs(rows: np.ndarray) -> np.ndarray:
+    """The sign, +1 or -1, of the permutation that sorts each row stably."""
+    columns = np.ascontiguousarray(rows.T)
+    odd = np.zeros(len(rows), dtype=bool)
+    for j in range(1, len(columns)):
+        odd ^= np.logical_xor.reduce(columns[:j] > columns[j], axis=0)
+    return 1 - 2 * odd.astype(np.int8)
+
+
+def by_count(keep: np.ndarray) -> Iterator[tuple[np.ndarray, int]]:
+    """Group the rows of a mask by how many entries they keep: (row numbers, count)."""
+    counts = keep.sum(axis=1)
+    for count in np.flatnonzero(np.bincount(counts)):
+        yield np.flatnonzero(counts == count), int(count)
+
+
+class MajoranaSum:
+    """Collects products of Majorana operators; ``finish`` merges them into Hermitian terms."""
+
+    def __init__(self, num_modes: int) -> None:
+        self.num_modes = check_num_modes(num_modes)
+        self._parts: dict[int, list[tuple[np.ndarray, np.ndarray]]] = defaultdict(list)
+        self._size = 0
+
+    def add_constant(self, value: complex) -> None:
+        """Add a multiple of the identity."""
+        self.add_canonical(np.empty((1, 0), dtype=np.int32), np.array([value]))
+
+    def add_canonical(self, indices: np.ndarray, coefficients: np.ndarray) -> None:
+        """Add strictly ascending rows, whose coefficients multiply ``i**(k//2)`` times the row."""
+        if len(indices):
+            self._size += indices.size
+            check_size(self._size)
+            self._parts[indices.shape[1]].append((indices.astype(np.int32), coefficients))
+
+    def add_products(
+        self, indices: np.ndarray, coefficients: np.ndarray, *, hermitian_part: bool = False
+    ) -> None:
+        """Add plain products of factors in any order, repeats allowed, or their Hermitian part."""
+        coefficients = coefficients * sorting_signs(indices)
+        indices = np.sort(indices, axis=1)
+        keep = np.ones(indices.shape, dtype=bool)
+        for j in range(1, indices.shape[1]):
+            squared = keep[:, j - 1] & (indices[:, j - 1] == indices[:, j])
+            keep[squared, j - 1 : j + 1] = False
+        for rows, degree in by_count(keep):
+            values = coefficients[rows] * POWERS_OF_I[-(degree // 2) % 4]
+            factors = indices[rows][keep[rows]].reshape(len(rows), degree)
+            self.add_canonical(factors, values.real.copy() if hermitian_part else values)
+
+    def finish(self, cutoff: float) -> tuple[dict[int, MajoranaTerms], float]:
+        """The terms by degree and the constant. Raises if the sum is not Hermitian."""
+        if not 0 <= check_real("cutoff", cutoff) < 1:
+            raise ValueError(f"cutoff must be at least 0 and below 1, got {cutoff!r}")
+        with np.errstate(over="ignore", invalid="ignore"):
+            merged = {k: self._merge(k) for k in sorted(self._parts)}
+        if not all(np.isfinite(values).all() for _, values in merged.values()):
+            raise ValueError("the coefficients overflow when summed; use smaller units")
+        largest = max((np.abs(values).max() for k, (_, values) in merged.items() if k), default=0)
+        terms, constant = {}, 0.0
+        for degree, (indices, values) in merged.items():
+            _check_hermitian(indices, values, largest if degree else max(largest, abs(values[0])))
+            if degree == 0:
+                constant = float(values[0].real)
+            elif (keep := np.abs(values.real) > cutoff * largest).any():
+                terms[degree] = MajoranaTerms(indices[keep], values.real[keep].astype(float))
+        return terms, constant
+
+    def _merge(self, degree: int) -> tuple[np.ndarray, np.ndarray]:
+        indices, values = map(np.concatenate, zip(*self._parts.pop(degree), strict=True))
+        if (2 * self.num_modes) ** degree < 2**63:
+            keys = np.zeros(len(indices), dtype=np.int64)
+            for column in indices.T:
+                keys *= 2 * self.num_modes
+                keys += column
+            order = np.argsort(keys, kind="stable")
+            keys = keys[order]
+            changes = keys[1:] != keys[:-1]
+        else:
+            order = np.lexsort(indices.T[::-1])
+            changes = np.diff(indices[order], axis=0).any(axis=1)
+        starts = np.flatnonzero(np.concatenate([[True], changes]))
+        return indices.take(order[starts], axis=0), np.add.reduceat(values[order], starts)
+
+
+def _check_hermitian(indices: np.ndarray, values: np.ndarray, scale: float) -> None:
+    if not np.iscomplexobj(values):
+        return
+    worst = np.abs(values.imag).argmax()
+    excess = abs(values[worst].imag)
+    if excess > HERMITIAN_TOLERANCE * scale:
+        modes = sorted({int(index) // 2 for index in indices[worst]})
+        where = f"on modes {modes}" if modes else "in its constant"
+        raise ValueError(
+            f"the operator is not Hermitian: it has an anti-Hermitian part of size {excess:.3g} "
+            f"{where}. Each term needs its Hermitian conjugate"
+        )
