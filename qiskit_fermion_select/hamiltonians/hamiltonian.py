@@ -9,12 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from qiskit.quantum_info import SparsePauliOp
 
-from .._checks import check_int
+from .._checks import check_bool, check_int
 from .._table import Table, Tabular
 from .fcidump import MAX_ORBITALS, read_fcidump
 from .integrals import sum_dense
 from .jordan_wigner import from_paulis, to_operator
 from .majorana import CUTOFF, MajoranaSum, MajoranaTerms, sorting_signs
+from .molecules import sum_molecule
+from .operators import sum_operator
 from .terms import check_coefficient, parse_labels, parse_tuples, sum_products
 
 Particles = tuple[int, int] | None
@@ -93,14 +95,18 @@ class FermionHamiltonian(Tabular):
         constant: float = 0.0,
         *,
         num_particles: Particles = None,
+        check_order: bool = True,
         cutoff: float = CUTOFF,
     ) -> Self:
         """From real or complex integrals over n spatial orbitals, in chemists' order.
 
         ``H = constant + sum h_ij a+_is a_js + 1/2 sum (ij|kl) a+_is a+_kt a_lt a_js`` over spins s
-        and t. Orbital i is mode i with spin up and mode n + i with spin down.
+        and t. Orbital i is mode i with spin up and mode n + i with spin down. With
+        ``check_order``, a ``two_body`` that has the symmetry of physicists' order is refused.
         """
-        return cls(sum_dense(one_body, two_body, constant), num_particles, cutoff)
+        check_bool("check_order", check_order)
+        total = sum_dense(one_body, two_body, constant, check_order=check_order)
+        return cls(total, num_particles, cutoff)
 
     @classmethod
     def from_fcidump(
@@ -110,11 +116,35 @@ class FermionHamiltonian(Tabular):
         max_orbitals: int = MAX_ORBITALS,
         cutoff: float = CUTOFF,
     ) -> Self:
-        """From an FCIDUMP file: restricted or unrestricted, real or complex, plain or compressed.
+        """From an FCIDUMP file: restricted or unrestricted, real or complex, plain or gzipped.
 
         A header with more than ``max_orbitals`` spatial orbitals is refused at once.
         """
         return cls(*read_fcidump(path, max_orbitals), cutoff)
+
+    @classmethod
+    def from_operator(
+        cls,
+        operator: object,
+        *,
+        num_modes: int | None = None,
+        num_particles: Particles = None,
+        cutoff: float = CUTOFF,
+    ) -> Self:
+        """From an object of OpenFermion, ffsim, qiskit-nature or qiskit-fermions, with constants.
+
+        Bare mode numbers are kept. ``num_modes`` sizes an operator that does not know its size.
+        """
+        total, known = sum_operator(operator, num_modes)
+        return cls(total, known if num_particles is None else num_particles, cutoff)
+
+    @classmethod
+    def from_pyscf(cls, source: object, *, cutoff: float = CUTOFF) -> Self:
+        """From a PySCF molecule, an RHF, ROHF or UHF calculation, or a CASCI or CASSCF space.
+
+        Hartree-Fock is run on a bare molecule. This needs the ``pyscf`` extra.
+        """
+        return cls(*sum_molecule(source), cutoff)
 
     @classmethod
     def from_sparse_pauli_op(

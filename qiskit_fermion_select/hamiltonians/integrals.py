@@ -10,37 +10,84 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
+from scipy.linalg import block_diag
 
 from .majorana import HERMITIAN_TOLERANCE, MajoranaSum, check_size
 from .terms import add_ladders, check_coefficient
 
 _CHUNK = 2**20
 # Each order's name, and the transposition that turns it into chemists' order.
-_OTHER_ORDERS = {
-    "physicists' order <ij|kl>": (0, 2, 1, 3),
-    "physicists' order <ij|lk>": (0, 3, 1, 2),
-}
+_OTHER_ORDERS = {"<ij|kl>": (0, 2, 1, 3), "OpenFermion's <ij|lk>": (0, 3, 1, 2)}
+
+
+def two_body_matrix(places: np.ndarray, values: np.ndarray, n: int) -> sparse.csr_array:
+    """Rows ``i j k l`` as a matrix with ``(ij|kl)`` at ``[i * n + j, k * n + l]``, symmetrised."""
+    pairs = places[:, ::2].astype(np.int64) * n + places[:, 1::2]
+    matrix = sparse.csr_array((values / 2, tuple(pairs.T)), shape=(n * n, n * n))
+    return matrix + matrix.T
+
+
+def adjoint_defect(places: np.ndarray, values: np.ndarray, n: int) -> sparse.csr_array:
+    """``(ij|kl) - conj (ji|lk)``, laid out like ``two_body_matrix``."""
+    adjoint = two_body_matrix(places[:, [1, 0, 3, 2]], values.conj(), n)
+    return two_body_matrix(places, values, n) - adjoint
 
 
 def sum_integrals(
-    one_body: Sequence[np.ndarray], two_body: Sequence[sparse.csr_array], constant: complex
+    one_body: np.ndarray, two_body: sparse.csr_array, constant: complex, *, spin_free: bool
 ) -> MajoranaSum:
-    """The Hamiltonian of Hermitian integrals, with ``(ij|kl)`` at ``[i * n + j, k * n + l]``.
+    """The Hermitian part of a Hamiltonian whose ``two_body`` is laid out as ``two_body_matrix``.
 
-    Give one block of each for both spins, or (up, down) and (up-up, down-down, up-down). With two
-    modes per orbital there is no spin-orbit term; ``add_block`` serves spinors.
+    Spin-free integrals act on both spins of n orbitals; others act on n modes.
     """
-    n = len(one_body[0])
-    total = MajoranaSum(2 * n)
+    n = len(one_body)
+    total = MajoranaSum(2 * n if spin_free else n)
     total.add_constant(constant)
-    check_size(4 * two_body[-1].nnz)
-    forms = [_in_pairs(block, n) for block in two_body]
-    for spin in (0, 1):
-        which = spin if len(two_body) > 1 else 0
-        _add_one_body(total, one_body[which] - _exchange(two_body[which], n) / 2, spin * n)
-        _add_form(total, _fold(forms[which]), n, spin * n, spin * n)
-    _add_form(total, forms[-1], n, 0, n)
+    check_size(4 * two_body.nnz)
+    one_body = one_body - _exchange(two_body, n) / 2
+    form = _in_pairs(two_body, n)
+    folded = _fold(form)
+    for first_mode in range(0, total.num_modes, n):
+        add_tensor(total, (one_body + one_body.conj().T) / 2, [True, False], first_mode)
+        _add_form(total, folded, n, first_mode, first_mode)
+    if spin_free:
+        _add_form(total, form, n, 0, n)
     return total
+
+
+def sum_spin_orbitals(
+    one_body: np.ndarray, places: np.ndarray, values: np.ndarray, constant: complex
+) -> MajoranaSum:
+    """``constant + sum h_ij a+_i a_j + 1/2 sum values a+_i a+_k a_l a_j`` over rows ``i j k l``."""
+    n = len(one_body)
+    defect = abs(adjoint_defect(places, values, n)).max()
+    if defect <= HERMITIAN_TOLERANCE * np.abs(values).max(initial=0):
+        matrix = two_body_matrix(places, values, n)
+        total = sum_integrals(np.zeros((n, n)), matrix, constant, spin_free=False)
+    else:  # The operator may still be Hermitian once anticommuted: take the slow, general way.
+        total = MajoranaSum(n)
+        total.add_constant(constant)
+        add_ladders(total, places[:, [0, 2, 3, 1]], [True, True, False, False], values / 2)
+    add_tensor(total, one_body, [True, False])
+    return total
+
+
+def sum_unrestricted(
+    one_body: Sequence[np.ndarray], two_body: Sequence[np.ndarray], constant: complex
+) -> MajoranaSum:
+    """From dense blocks (up, down) and, in chemists' order, (up-up, up-down, down-down)."""
+    n = len(one_body[0])
+    shifts = np.array([[0, 0, 0, 0], [0, 0, n, n], [n, n, n, n]])
+    places = np.concatenate([np.argwhere(g) + s for g, s in zip(two_body, shifts, strict=True)])
+    values = np.concatenate([w * g[g != 0] for g, w in zip(two_body, (1, 2, 1), strict=True)])
+    return sum_spin_orbitals(block_diag(*one_body), places, values, constant)
+
+
+def add_tensor(
+    total: MajoranaSum, tensor: np.ndarray, creates: Sequence[bool], first_mode: int = 0
+) -> None:
+    """Add ``tensor[p, q, ...]`` times the ladder operators on modes p, q, ..."""
+    add_ladders(total, np.argwhere(tensor) + first_mode, creates, tensor[tensor != 0])
 
 
 def _exchange(two_body: sparse.csr_array, n: int) -> np.ndarray:
@@ -49,11 +96,6 @@ def _exchange(two_body: sparse.csr_array, n: int) -> np.ndarray:
     inner = entries.row % n == entries.col // n
     places = entries.row[inner] // n, entries.col[inner] % n
     return sparse.coo_array((entries.data[inner], places), shape=(n, n)).toarray()
-
-
-def _add_one_body(total: MajoranaSum, matrix: np.ndarray, first_mode: int) -> None:
-    matrix = (matrix + matrix.conj().T) / 2
-    add_ladders(total, np.argwhere(matrix) + first_mode, [True, False], matrix[matrix != 0])
 
 
 def _in_pairs(two_body: sparse.csr_array, n: int) -> sparse.coo_array:
@@ -114,13 +156,18 @@ def _symmetry(g: np.ndarray) -> int:
     return 4 if _mismatch(g, g.transpose(1, 0, 2, 3)) else 8
 
 
-def _two_body_matrix(g: np.ndarray, *, check_order: bool) -> sparse.csr_array:
+def _checked_matrix(g: np.ndarray, *, check_order: bool) -> sparse.csr_array:
     symmetry = _symmetry(g)
-    for name, axes in _OTHER_ORDERS.items():
-        if check_order and symmetry < 8 and _symmetry(g.transpose(axes)) > symmetry:
+    if check_order and symmetry < 8:
+        cures = [
+            f"two_body.transpose{axes} if it holds {name}"
+            for name, axes in _OTHER_ORDERS.items()
+            if _symmetry(g.transpose(axes)) > symmetry
+        ]
+        if cures:
             raise ValueError(
-                f"two_body has the symmetry of {name}, but chemists' order (ij|kl) is needed: "
-                f"pass two_body.transpose{axes}"
+                "two_body has the symmetry of physicists' order, but chemists' order (ij|kl) is "
+                f"needed: pass {', or '.join(cures)}. (check_order=False takes it as it is.)"
             )
     g = (g + g.transpose(2, 3, 0, 1)) / 2
     if symmetry == 1 and (place := _mismatch(g, g.transpose(1, 0, 3, 2).conj())):
@@ -151,5 +198,5 @@ def sum_dense(
         raise ValueError(
             f"one_body is not Hermitian: {place} is not the conjugate of {place[::-1]}"
         )
-    matrix = _two_body_matrix(check_array("two_body", two_body), check_order=check_order)
-    return sum_integrals([h], [matrix], check_coefficient("constant", constant))
+    matrix = _checked_matrix(check_array("two_body", two_body), check_order=check_order)
+    return sum_integrals(h, matrix, check_coefficient("constant", constant), spin_free=True)

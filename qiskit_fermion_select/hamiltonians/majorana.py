@@ -70,6 +70,7 @@ class MajoranaSum:
         self.num_modes = check_num_modes(num_modes)
         self._parts: dict[int, list[tuple[np.ndarray, np.ndarray]]] = defaultdict(list)
         self._size = 0
+        self._largest_part = 0.0
 
     def add_constant(self, value: complex) -> None:
         """Add a multiple of the identity."""
@@ -80,6 +81,8 @@ class MajoranaSum:
         if len(indices):
             self._size += indices.size
             check_size(self._size)
+            if indices.size:
+                self._largest_part = max(self._largest_part, np.abs(coefficients).max())
             self._parts[indices.shape[1]].append((indices.astype(np.int32), coefficients))
 
     def add_products(
@@ -106,9 +109,10 @@ class MajoranaSum:
         if not all(np.isfinite(values).all() for _, values in merged.values()):
             raise ValueError("the coefficients overflow when summed; use smaller units")
         largest = max((np.abs(values).max() for k, (_, values) in merged.items() if k), default=0)
+        scale = max(largest, self._largest_part)  # Parts that cancel still leave their rounding.
         terms, constant = {}, 0.0
         for degree, (indices, values) in merged.items():
-            _check_hermitian(indices, values, largest if degree else max(largest, abs(values[0])))
+            _check_hermitian(indices, values, scale if degree else max(scale, abs(values[0])))
             if degree == 0:
                 constant = float(values[0].real)
             elif (keep := np.abs(values.real) > cutoff * largest).any():

@@ -46,4 +46,6 @@ def from_spin_integrals(one, two, constant=0.0):
 
 
 def from_integrals(one, two, constant=0.0):
-    return from_spin_integrals([np.asarray(one)] * 2, [np.asarray(two)] * 3, constant)
+    two = np.asarray(two)
+    up_down = (two + two.transpose(2, 3, 0, 1)) / 2
+    return from_spin_integrals([np.asarray(one)] * 2, [two, two, up_down], constant)

@@ -1,32 +1,44 @@
-"""The FCIDUMP reader."""
+"""The FCIDUMP reader: text, then header and entries, then spin layout, then symmetry."""
 
 import os
-import re
-from typing import Any
+import warnings
+from itertools import chain
 
 import numpy as np
 
-from ..integrals import sum_dense
+from ..._checks import TooLargeError, check_int
+from ..._table import printable
+from ..integrals import sum_integrals
+from ..majorana import MajoranaSum
+from .entries import read_entries
+from .header import read_header
+from .spin import assign_spins
+from .symmetry import fill_one_body, fill_two_body
+from .text import open_lines
 
 MAX_ORBITALS = 128
 
 
-def read_fcidump(path: str | os.PathLike[str], max_orbitals: int) -> tuple[Any, Any]:
-    with open(path) as file:
-        head, body = file.read().split("&END")
-    n, count, spin = (
-        int(re.findall(key + r"= *(\d+)", head)[0]) for key in ("NORB", "NELEC", "MS2")
-    )
-    one, two, constant = np.zeros((n, n)), np.zeros((n,) * 4), 0.0
-    for line in body.strip().splitlines():
-        value = float(line.split()[0])
-        i, j, k, m = (int(word) - 1 for word in line.split()[1:])
-        if k >= 0:
-            for a in ((i, j), (j, i)):
-                for b in ((k, m), (m, k)):
-                    two[a + b] = two[b + a] = value
-        elif i >= 0:
-            one[i, j] = one[j, i] = value
-        else:
-            constant = value
-    return sum_dense(one, two, constant), ((count + spin) // 2, (count - spin) // 2)
+def read_fcidump(
+    path: str | os.PathLike[str], max_orbitals: int
+) -> tuple[MajoranaSum, tuple[int, int] | None]:
+    """The file's terms and its (up, down) electron numbers. Errors name the file and the line."""
+    max_orbitals = check_int("max_orbitals", max_orbitals, 1)
+    name = printable(os.fsdecode(path))
+    doubts: list[str] = []
+    try:
+        with open_lines(path) as lines:
+            header, rest = read_header(lines, max_orbitals)
+            entries = read_entries(chain([rest], lines), header.norb)
+        found = assign_spins(entries, header, doubts)
+        scale = np.abs(np.concatenate([found.one.values, found.two.values])).max(initial=0)
+        one_body = fill_one_body(found.one, found.size, header, scale)
+        two_body = fill_two_body(found.two, found.size, header, scale, doubts)
+        total = sum_integrals(one_body, two_body, found.constant, spin_free=found.spin_free)
+    except ValueError as error:
+        kind = TooLargeError if isinstance(error, TooLargeError) else ValueError
+        raise kind(f"{name}: {error}") from None
+    particles = header.particles(total.num_modes // 2, doubts)
+    for doubt in doubts:
+        warnings.warn(f"{name}: {doubt}", stacklevel=3)
+    return total, particles
