@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Callable
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -61,7 +62,7 @@ def _peer_seconds(n: int) -> dict[str, float]:
     )
     routes = {
         "this package": lambda: FermionHamiltonian.from_integrals(one, two).to_sparse_pauli_op(),
-        f"ffsim {ffsim.__version__}": lambda: ffsim.qiskit.jordan_wigner(
+        f"ffsim {version('ffsim')}": lambda: ffsim.qiskit.jordan_wigner(
             ffsim.fermion_operator(ffsim.MolecularHamiltonian(one, two))
         ),
         f"OpenFermion {openfermion.__version__}": lambda: openfermion.jordan_wigner(
@@ -82,12 +83,12 @@ def run() -> list[Part]:
             rows.append(_row(name, _build, FermionHamiltonian.from_fcidump, path))
     rows += [_row(f"Hubbard {side}x{side}", _build, hubbard, side, side) for side in (32, 102, 320)]
     rows.append(_row("SYK", _build, syk, 32))
-    peers = isolated(_peer_seconds, 16)[0]
+    peers = isolated(_peer_seconds, 12)[0]
     return [
         "Each row is built once, in a process of its own. The integrals are random and have no "
         "zero entry. Peak memory includes Python, Qiskit and the input arrays.",
         Table(("input", "modes", "terms", "seconds", "peak MB"), rows, "Building a Hamiltonian"),
-        "From dense real integrals of 16 orbitals to a Jordan-Wigner operator, the fastest is "
+        "From dense real integrals of 12 orbitals to a Jordan-Wigner operator, the fastest is "
         f"{min(peers, key=peers.__getitem__)}.",
         Table(("library", "seconds"), list(peers.items()), "Integrals to Paulis"),
     ]

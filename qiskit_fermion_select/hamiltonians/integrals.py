@@ -20,6 +20,11 @@ _CHUNK = 2**20
 _OTHER_ORDERS = {"<ij|kl>": (0, 2, 1, 3), "OpenFermion's <ij|lk>": (0, 3, 1, 2)}
 
 
+def check_integral_count(count: int, *, spin_free: bool = True) -> None:
+    """Refuse more non-zero two-body integrals than fit the size limit, before converting."""
+    check_size((8 if spin_free else 2) * count)
+
+
 def two_body_matrix(places: np.ndarray, values: np.ndarray, n: int) -> sparse.csr_array:
     """Rows ``i j k l`` as a matrix with ``(ij|kl)`` at ``[i * n + j, k * n + l]``, symmetrised."""
     pairs = places[:, ::2].astype(np.int64) * n + places[:, 1::2]
@@ -43,9 +48,10 @@ def sum_integrals(
     n = len(one_body)
     total = MajoranaSum(2 * n if spin_free else n)
     total.add_constant(constant)
-    check_size(4 * two_body.nnz)
+    check_integral_count(two_body.nnz, spin_free=spin_free)
     one_body = one_body - _exchange(two_body, n) / 2
     form = _in_pairs(two_body, n)
+    check_integral_count(form.nnz, spin_free=spin_free)
     folded = _fold(form)
     for first_mode in range(0, total.num_modes, n):
         add_tensor(total, (one_body + one_body.conj().T) / 2, [True, False], first_mode)
@@ -193,7 +199,7 @@ def sum_dense(
             f"two_body must have shape {h.shape * 2} to match one_body, got {np.shape(two_body)}; "
             "pyscf.ao2mo.restore(1, two_body, n) unpacks PySCF's packed integrals"
         )
-    check_size(4 * np.count_nonzero(two_body))
+    check_integral_count(int(np.count_nonzero(two_body)))
     if place := _mismatch(h, h.conj().T):
         raise ValueError(
             f"one_body is not Hermitian: {place} is not the conjugate of {place[::-1]}"

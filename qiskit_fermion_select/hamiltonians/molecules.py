@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from .._checks import import_extra
-from .integrals import sum_dense, sum_unrestricted
-from .majorana import MajoranaSum, check_size
+from .integrals import check_integral_count, sum_dense, sum_unrestricted
+from .majorana import MajoranaSum
 
 
 def sum_molecule(source: Any) -> tuple[MajoranaSum, tuple[int, int]]:
@@ -17,7 +17,7 @@ def sum_molecule(source: Any) -> tuple[MajoranaSum, tuple[int, int]]:
     if isinstance(source, gto.Mole):
         if not source.nbas:
             raise ValueError("the molecule has no basis functions: call its build() first")
-        check_size(4 * int(source.nao) ** 4)
+        check_integral_count(int(source.nao) ** 4)
         source = scf.RHF(source).run(verbose=0)
         if not source.converged:
             raise ValueError("Hartree-Fock did not converge: run it yourself and pass the result")
@@ -36,7 +36,7 @@ def sum_molecule(source: Any) -> tuple[MajoranaSum, tuple[int, int]]:
     if np.iscomplexobj(source.mo_coeff):
         raise ValueError("the orbitals are complex: transform the integrals and use from_integrals")
     n = int(source.ncas if active else np.shape(source.mo_coeff)[-1])
-    check_size(4 * n**4)
+    check_integral_count(n**4)
     if active:
         one_body, constant = source.get_h1eff()
         two_body = ao2mo.restore(1, source.get_h2eff(), n)

@@ -111,19 +111,19 @@ def add_ladders(
     """
     order = np.argsort(modes, axis=1, kind="stable")
     values = coefficients * sorting_signs(modes).astype(complex)
-    creates = np.take_along_axis(np.broadcast_to(creates, modes.shape), order, axis=1)
+    raising = np.take_along_axis(np.broadcast_to(creates, modes.shape), order, axis=1)
     modes = np.take_along_axis(modes, order, axis=1)
     repeats = modes[:, 1:] == modes[:, :-1]
-    alive = ~(repeats & (creates[:, 1:] == creates[:, :-1])).any(axis=1)
-    modes, creates, values, repeats = modes[alive], creates[alive], values[alive], repeats[alive]
+    alive = ~(repeats & (raising[:, 1:] == raising[:, :-1])).any(axis=1)
+    modes, raising, values, repeats = modes[alive], raising[alive], values[alive], repeats[alive]
     first = np.pad(~repeats, ((0, 0), (1, 0)), constant_values=True)
     last = np.roll(first, -1, axis=1)
     for group, width in by_count(first):
         check_size(len(group) * width * 2**width)
         for rows in np.array_split(group, min(len(group), 1 + len(group) * 2**width // _CHUNK)):
             sites = modes[rows][first[rows]].reshape(-1, width)
-            opens = creates[rows][first[rows]].reshape(-1, width)
-            closes = creates[rows][last[rows]].reshape(-1, width)
+            opens = raising[rows][first[rows]].reshape(-1, width)
+            closes = raising[rows][last[rows]].reshape(-1, width)
             _add_expanded(total, sites, opens, opens != closes, values[rows])
 
 

@@ -190,6 +190,11 @@ def test_real_orbitals_in_a_magnetic_field(read):
     assert_matrix(h, plain + fermions.from_terms(field, 4))
 
 
+def test_complex_integrals_listed_as_if_real_are_not_read_in_silence(read):
+    with pytest.warns(UserWarning, match="may be missing"):
+        read(TEXT.replace("1.5E-01", "(0.15,0.1)"))
+
+
 def test_unflagged_spin_orbitals_are_not_read_in_silence(read):
     body = "1 1 1 1 1\n1 2 2 1 1\n1 2 2 2 2\n0.2 3 1 3 1\n"
     with pytest.warns(UserWarning, match="spin orbitals"):

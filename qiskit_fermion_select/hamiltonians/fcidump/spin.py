@@ -25,7 +25,7 @@ def assign_spins(entries: Entries, header: Header, doubts: list[str]) -> Integra
     n = header.norb
     flagged = header.blocks or header.interleaved or header.spinors
     limit = n if flagged else 2 * n
-    entries.refuse((entries.indices > limit).any(axis=1), f"an index is out of range for NORB={n}")
+    entries.refuse(entries.indices.max(axis=1) > limit, f"an index is out of range for NORB={n}")
     rank = np.count_nonzero(entries.indices, axis=1)
     entries, rank = entries[rank != 1], rank[rank != 1]  # Orbital energies are no part of H.
     entries = replace(entries, indices=entries.indices - 1)

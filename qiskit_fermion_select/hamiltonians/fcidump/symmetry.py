@@ -60,18 +60,19 @@ def fill_two_body(
         return two_body_matrix(places, values, n)
     real = not (header.complex_orbitals or header.k_points or np.iscomplexobj(entries.values))
     if not real and not header.complex_orbitals and _lists_eightfold(entries, scale):
+        real = not (abs(entries.values.imag) > 1e-10 * scale).any()
         doubts.append(
-            "the orbitals seem complex, but the two-body integrals are real and list (ij|ij) "
-            "without any (ij|ji), so they are completed with the 8-fold symmetry of real orbitals"
+            "the orbitals seem complex, but the file lists (ij|ij) without any (ij|ji), as for "
+            "real orbitals. The two-body integrals are "
+            + ("real, so they are filled 8-fold" if real else "complex, so some may be missing")
         )
-        real, entries = True, replace(entries, values=entries.values.real)
+        if real:
+            entries = replace(entries, values=entries.values.real)
     return two_body_matrix(*_fill(entries, n, _EIGHTFOLD if real else _FOURFOLD, scale), n)
 
 
 def _lists_eightfold(entries: Entries, scale: float) -> bool:
     """A repulsion has ``|(ij|ij)| <= (ij|ji)``, so a 4-fold list cannot hold only the first."""
-    if (abs(entries.values.imag) > 1e-10 * scale).any():
-        return False
     i, j, k, m = entries.indices[abs(entries.values) > tolerance(0, scale)].T
     return ((i != j) & (i == k) & (j == m)).any() and not ((i != j) & (i == m) & (j == k)).any()
 
