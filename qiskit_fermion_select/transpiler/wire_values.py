@@ -1,0 +1,66 @@
+"""What each wire holds, as a Boolean function of the circuit's inputs and branchings.
+
+Write the circuit as a sum over paths of basis states. A gate that permutes basis states changes
+the wires' values, a diagonal gate changes nothing, and any other gate starts new variables. A
+value is an XOR of variables and products. It is stored as the XOR of their random 256-bit tags, so
+that every gate takes constant time, with the constant term in the lowest bit. Two different XORs
+get the same tag with probability 2^-256, and nothing else depends on the draw.
+"""
+
+import random
+from collections.abc import Hashable, Sequence
+
+ONE = 1
+_TAG_BITS = 256
+
+
+def plane(a: int, b: int) -> tuple[int, int]:
+    """The same key for any two values that determine ``a`` and ``b`` by XORs and NOTs."""
+    low, middle, _ = sorted((a & ~ONE, b & ~ONE, (a ^ b) & ~ONE))
+    return low, middle
+
+
+class WireValues:
+    """Wire q is in the state ``|values[q]>``, with a Hadamard gate on it if ``turned[q]``."""
+
+    def __init__(self, num_qubits: int) -> None:
+        self._draw = random.Random().getrandbits
+        self._products: dict[Hashable, int] = {}
+        self.values = [self._variable() for _ in range(num_qubits)]
+        self.turned = [False] * num_qubits
+
+    def _variable(self) -> int:
+        return self._draw(_TAG_BITS) << 1
+
+    def forget(self, qubit: int, *, turned: bool = False) -> None:
+        """Start a new variable on a wire, in the Z basis or, if ``turned``, the X basis."""
+        self.values[qubit] = self._variable()
+        self.turned[qubit] = turned
+
+    def view(self, qubit: int, *, turned: bool) -> None:
+        """Describe a wire in the given basis, which forgets its value if that is a change."""
+        if self.turned[qubit] != turned:
+            self.forget(qubit, turned=turned)
+
+    def swap(self, a: int, b: int) -> None:
+        """Exchange two wires."""
+        self.values[a], self.values[b] = self.values[b], self.values[a]
+        self.turned[a], self.turned[b] = self.turned[b], self.turned[a]
+
+    def _node(self, key: Hashable) -> int:
+        if key not in self._products:
+            self._products[key] = self._variable()
+        return self._products[key]
+
+    def product(self, factors: Sequence[int]) -> int:
+        """The AND of some values."""
+        if len(factors) < 2:
+            return factors[0] if factors else ONE
+        if len(factors) > 2:
+            return self._node(frozenset(factors))
+        a, b = factors
+        p, q = a & ~ONE, b & ~ONE
+        value = self._node(plane(p, q))
+        if p ^ q < max(p, q):  # the node is s AND (p XOR q), for the smaller s of the two
+            value ^= min(p, q)
+        return value ^ (p if b & ONE else 0) ^ (q if a & ONE else 0) ^ (a & b & ONE)
