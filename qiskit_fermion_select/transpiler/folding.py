@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from qiskit.circuit import QuantumCircuit
 from qiskit.converters import circuit_to_dag
 
+from .angles import add_up, as_number
 from .steps import Step, read_steps
 
 _MAX_CONTROLS = 12
@@ -46,7 +47,9 @@ def _link(steps: Sequence[Step]) -> _Links:
 
 
 def _params(step: Step) -> Sequence[Any]:
-    return step.operation.params if step.operation is not None else ()
+    if step.angle is not None:
+        return [step.angle]
+    return [] if step.operation is None else step.operation.params
 
 
 def _is_tight(steps: Sequence[Step], width: int) -> bool:
@@ -100,10 +103,7 @@ def _patterns(max_controls: int) -> dict[tuple[str, str], list[_Pattern]]:
 
 
 def _equal(a: Any, b: Any) -> bool:
-    try:
-        return float(a - b) == 0
-    except (TypeError, RuntimeError):
-        return False
+    return as_number(add_up([a, -b])) == 0
 
 
 def _match(
@@ -145,7 +145,7 @@ def fold(steps: Sequence[Step], num_qubits: int) -> Iterator[tuple[Step, Sequenc
     folded: dict[int, tuple[Step, list[Step]]] = {}
     links = _link(steps) if anchors else []
     for anchor in anchors:
-        if anchor in taken or not _params(steps[anchor]):
+        if anchor in taken:
             continue
         patterns = _patterns(min(num_qubits - 1, _MAX_CONTROLS))
         name, after = _surroundings(steps, links, anchor)

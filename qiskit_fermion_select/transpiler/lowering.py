@@ -8,11 +8,12 @@ from typing import Any
 from qiskit.synthesis import gridsynth_rz
 
 from ..gadgets.gate_list import Op, inverse_op
+from .angles import is_symbolic, turns_of
 from .composites import leaves_of
 from .frame import CLIFFORDS
 from .merge import EIGHTH, PHASE_GATES, ROTATIONS, T_TURNS, onto_z
 from .step_pass import Rewrite, StepPass
-from .steps import OPAQUE, STANDARD, Step, is_symbolic, turns_of
+from .steps import OPAQUE, STANDARD, Step
 
 _CANCELLING = (CLIFFORDS | T_TURNS.keys()) - {"id", "global_phase"}
 
@@ -55,7 +56,8 @@ class LowerToCliffordT(StepPass):
             gate
             for step in steps
             for leaf in leaves_of(step, _is_composite, phases)
-            for gate in self._lower(leaf, phases, counts)
+            for part in self._lower(leaf, phases, counts)
+            for gate in _spelled(part)
         )
         return Rewrite(_without_inverse_pairs(lowered, num_qubits), phases)
 
@@ -86,6 +88,15 @@ class LowerToCliffordT(StepPass):
                 counts["approximated"] += 1
                 yield from (Step(gate, qubits[-1:]) for gate in names)
             yield from (Step(*gate) for gate in after)
+
+
+def _spelled(step: Step) -> list[Step]:
+    """``step`` in the gates that every tool reads, which are those of OpenQASM 2."""
+    if step.name in ("sx", "sxdg"):
+        return [Step(name, step.qubits) for name in ("h", step.name.replace("x", ""), "h")]
+    if step.name == "swap":
+        return [Step("cx", step.qubits[::way]) for way in (1, -1, 1)]
+    return [step]
 
 
 def _is_composite(step: Step) -> bool:

@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
+from .angles import MAX_PARAMETERS, add_up, as_number, is_symbolic, turns_of
 from .composites import OpenedCircuit
 from .frame import CLIFFORDS, FROM_Z, TO_Z, Axis, Frame
 from .step_pass import Rewrite, StepPass
-from .steps import Step, add_up, axes, is_symbolic, turns_of
+from .steps import Step, axes
 
 EIGHTH = math.pi / 4
 T_TURNS = {"t": 1, "tdg": -1}
@@ -32,7 +33,7 @@ class MergeRotations(StepPass):
 
     >>> from qiskit import QuantumCircuit
     >>> circuit = QuantumCircuit(2)
-    >>> _ = circuit.t(0), circuit.cx(0, 1), circuit.cx(1, 0), circuit.t(1)
+    >>> _ = circuit.t(1), circuit.cx(0, 1), circuit.cx(1, 0), circuit.t(0)
     >>> dict(MergeRotations()(circuit).count_ops())
     {'cx': 2, 's': 1}
     """
@@ -49,7 +50,7 @@ class MergeRotations(StepPass):
     def _opens(self, step: Step) -> bool:
         if step.name in CLIFFORDS or step.name in ROTATIONS or step.name.startswith("mc"):
             return bool(step.opened)
-        return step.operation is None or step.operation.name not in self._keep
+        return (step.name if step.operation is None else step.operation.name) not in self._keep
 
     def _rewrite(self, steps: list[Step], num_qubits: int, counts: Counter[str]) -> Rewrite:
         circuit = OpenedCircuit(steps, self._opens)
@@ -98,6 +99,7 @@ class _Rotation:
     rest: float = 0.0
     symbols: list[tuple[int, Any]] = field(default_factory=list)
     """Signed terms, as angles about the axis itself."""
+    parameters: frozenset[Any] = frozenset()
     mark: int = -1
 
     @property
@@ -112,6 +114,7 @@ class _Rotation:
             self.turns, self.rest = self.turns + turns, 0.0
         self.symbols, fewer = sorted((self.symbols, other.symbols), key=len, reverse=True)
         self.symbols += fewer
+        self.parameters |= other.parameters
         other.turns, other.rest, other.symbols = 0, 0.0, []
 
     def steps(self, phases: list[Any]) -> Iterator[Step]:
@@ -120,11 +123,11 @@ class _Rotation:
         turns, rest = self.turns % 16, self.rest
         if self.symbols:
             total = add_up([term if sign == self.sign else -term for sign, term in self.symbols])
-            try:
-                rest += float(total)
-                phases.append(total - total)  # cancelled parameters stay in the circuit
-            except (TypeError, RuntimeError):
+            if (number := as_number(total)) is None:
                 rest = total + rest if rest else total
+            else:
+                rest += number
+                phases.append(total - number)  # zero, but it keeps the parameters listed
         has_rest = is_symbolic(rest) or bool(rest)
         turns -= 16 * (turns > 8)
         angle = rest + turns * EIGHTH if turns else rest
@@ -178,11 +181,16 @@ class _Sweep:
             rotation.turns = turns
         elif is_symbolic(step.angle):
             rotation.symbols.append((sign, step.angle))
+            rotation.parameters = frozenset(step.angle.parameters)
         else:
             rotation.rest = step.angle
         if turns is None or turns % 2:
             stack = self._earlier.setdefault(axis, [])
-            if stack and frame.reaches(qubit, stack[-1].mark):
+            if (
+                stack
+                and frame.reaches(qubit, stack[-1].mark)
+                and len(stack[-1].parameters | rotation.parameters) <= MAX_PARAMETERS
+            ):
                 earlier = stack[-1]
                 self.changed[earlier] = self.changed[rotation] = None
                 if rotation.is_exact and not earlier.is_exact:  # keeps the rotation depth

@@ -18,7 +18,7 @@ from .frame import FROM_Z, TO_Z
 from .rotation_depth import Profile, advance, joint_profile, profile_of
 from .rotation_groups import CONTROLLED, PAIRED, Group, Placed, Polynomial, gather, polynomial_of
 from .rotation_layers import Term, layered
-from .step_pass import Rewrite, StepPass
+from .step_pass import Rewrite, StepPass, collector_paused
 from .steps import OPAQUE, Step, read_steps
 
 
@@ -47,6 +47,7 @@ class ParallelizeControlledRotations(StepPass):
         super().__init__()
         self._max_ancillas = check_int("max_ancillas", max_ancillas, 0)
 
+    @collector_paused()
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         """The rewritten circuit."""
         budget = self._max_ancillas if self.property_set["layout"] is None else 0
@@ -105,7 +106,7 @@ class _Plan(NamedTuple):
     ancillas: int
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=4096)
 def _plan(terms: tuple[Term, ...], costly: int, width: int, ancillas: int, join: bool) -> _Plan:
     ops = layered(terms, costly, width, ancillas, join)
     profile = [

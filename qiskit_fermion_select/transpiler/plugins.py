@@ -37,3 +37,20 @@ class GateSynthesis(HighLevelSynthesisPlugin):
         if not any(module.startswith("qiskit_fermion_select.") for module in modules):
             return None
         return high_level_object.synthesize(options.get("num_clean_ancillas", 0))
+
+
+class FermionicSwapSynthesis(HighLevelSynthesisPlugin):
+    """``PauliEvolution.fermionic_swap``. Its options are ``schedule`` and ``connectivity``."""
+
+    def run(
+        self,
+        high_level_object: Operation,
+        coupling_map: Any = None,
+        target: Any = None,
+        qubits: Any = None,
+        **options: Any,
+    ) -> QuantumCircuit | None:
+        """The Trotter circuit, or ``None`` unless the operator is a fermionic Hamiltonian's."""
+        from .pauli_evolution import fermionic_evolution
+
+        return fermionic_evolution(high_level_object, options)

@@ -9,7 +9,8 @@ from qiskit.circuit import CircuitInstruction, QuantumCircuit
 from qiskit.exceptions import QiskitError
 
 from ..resources import _steps as elementary_steps
-from .steps import STANDARD, Step, turns_of
+from .angles import turns_of
+from .steps import STANDARD, Step
 
 Profile = Sequence[tuple[int, int, int]]
 """Events (a, b, r): a gate's wires a and b wait for each other, and then take r rotations."""

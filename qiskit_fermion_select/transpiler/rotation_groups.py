@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from .angles import add_up, turns_of
 from .forests import Partition
 from .rotation_depth import Profile
 from .rotation_layers import ZERO, Literal, Term
-from .steps import Step, add_up, axes, turns_of
+from .steps import Step, axes
 
 SINGLE = frozenset(("rz", "p", "rx", "ry"))
 PAIRED = frozenset(("rzz", "rxx", "ryy", "rzx"))

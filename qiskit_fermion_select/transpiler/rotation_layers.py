@@ -179,7 +179,7 @@ def layered(
     others are multiples of pi/4. ``join`` puts ANDs on ancillas, and needs at least one.
     """
     spare, gates = range(width, width + ancillas), GateList()
-    for indices in (range(count), range(count, len(terms))):
+    for indices in filter(None, (range(count), range(count, len(terms)))):
         part = {terms[index]: index for index in indices}
         if not join:
             gates.extend(_in_place(part, spare))

@@ -1,6 +1,9 @@
 """The base of the passes: reading and writing the DAG, control flow and the property set."""
 
+import gc
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, ClassVar, NamedTuple
 
 from qiskit.circuit import BoxOp, ControlFlowOp, QuantumCircuit
@@ -8,7 +11,20 @@ from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import TransformationPass
 
-from .steps import Step, add_up, is_symbolic, read_steps, write_steps
+from .angles import MAX_PARAMETERS, collect, combine, is_symbolic
+from .steps import Step, read_steps, write_steps
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Steps form no cycles, and scanning them for any takes a quarter of a pass's time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 class Rewrite(NamedTuple):
@@ -25,6 +41,7 @@ class StepPass(TransformationPass):
     """Where in the property set the pass records what it did."""
     _COUNTS: ClassVar[tuple[str, ...]]
 
+    @collector_paused()
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         """The rewritten circuit."""
         counts = Counter(dict.fromkeys(self._COUNTS, 0))
@@ -65,10 +82,19 @@ class StepPass(TransformationPass):
     def _write(empty: DAGCircuit, old: DAGCircuit, rewrite: Rewrite) -> DAGCircuit:
         if rewrite.steps is None:
             return old
-        write_steps(empty, rewrite.steps)
-        number = add_up([phase for phase in rewrite.phases if not is_symbolic(phase)])
-        symbols = [phase for phase in rewrite.phases if is_symbolic(phase)]
-        empty.global_phase = add_up([old.global_phase, number, *symbols])
+        number, coefficients = collect([old.global_phase, *rewrite.phases])
+        # Parameters that cancel must stay in the circuit, for callers who bind by position.
+        angles = (step.angle for step in rewrite.steps if step.angle is not None)
+        used = {p for angle in angles if is_symbolic(angle) for p in angle.parameters}
+        terms = [
+            (term, factor) for term, factor in coefficients.items() if factor or term not in used
+        ]
+        empty.global_phase = combine(number, terms[:MAX_PARAMETERS])
+        overflow = [
+            Step("global_phase", (), combine(0.0, terms[start : start + MAX_PARAMETERS]))
+            for start in range(MAX_PARAMETERS, len(terms), MAX_PARAMETERS)
+        ]
+        write_steps(empty, rewrite.steps + overflow)
         return empty
 
 

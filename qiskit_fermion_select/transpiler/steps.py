@@ -4,18 +4,22 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
-from qiskit.circuit import Clbit, ControlledGate, Operation
+from qiskit.circuit import CircuitInstruction, Clbit, ControlledGate, Gate, Operation
 from qiskit.circuit.library import get_standard_gate_name_mapping
-from qiskit.dagcircuit import DAGCircuit
+from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 
 from ..gadgets.gate_list import GateList
-from ..resources import eighth_turns
 
 STANDARD = get_standard_gate_name_mapping()
 OPAQUE = ""
 """The name of every step that is not known to be one of Qiskit's gates."""
 _MAX_ANGLE = 1e4  # past this, adding angles in floating point loses more than 1e-12
 _ALIASES = {"u1": "p", "cu1": "cp"}
+_PLAIN = {
+    name: gate._standard_gate
+    for name, gate in STANDARD.items()
+    if isinstance(gate, Gate) and len(gate.params) < 2 and name not in _ALIASES
+}
 _CONTROLLED_BASES = ("x", "z", "p", "rx", "ry", "rz")
 _AXES = {
     **dict.fromkeys(("z", "s", "sdg", "t", "tdg", "p", "rz"), "Z"),
@@ -34,7 +38,7 @@ _AXES = {
 class Step(NamedTuple):
     """One instruction. ``mcx``, ``mcrz`` and the like have any number of controls.
 
-    ``operation`` is the user's own object, or ``None`` for a standard gate that a pass made.
+    ``operation`` is the user's own object, or ``None`` where the name and the angle say it all.
     ``opened`` holds the controls that act on zero.
     """
 
@@ -50,24 +54,6 @@ class Step(NamedTuple):
 def axes(name: str, width: int) -> str:
     """For each qubit of a gate, the Pauli that the gate commutes with there, or ``?``."""
     return _AXES[name].rjust(width, "Z") if name in _AXES else "?" * width
-
-
-def is_symbolic(angle: Any) -> bool:
-    """Whether an angle is an expression in parameters."""
-    return not isinstance(angle, float | int)
-
-
-def turns_of(angle: Any) -> int | None:
-    """A numeric angle in units of pi/4, if it is a whole number of them."""
-    return None if is_symbolic(angle) else eighth_turns(angle)
-
-
-def add_up(terms: Sequence[Any]) -> Any:
-    """The sum, taken in pairs: a chain of additions of parameters takes quadratic time."""
-    terms = list(terms)
-    while len(terms) > 1:
-        terms = [*map(lambda a, b: a + b, terms[::2], terms[1::2]), *terms[len(terms) & ~1 :]]
-    return terms[0] if terms else 0.0
 
 
 def is_standard(operation: Operation) -> bool:
@@ -117,10 +103,17 @@ def to_step(
 def read_steps(dag: DAGCircuit) -> list[Step]:
     """The circuit's instructions, in an order in which they can be run."""
     number = {qubit: index for index, qubit in enumerate(dag.qubits)}.__getitem__
-    return [
-        to_step(node.op, node.is_standard_gate(), tuple(map(number, node.qargs)), node.cargs)
-        for node in dag.topological_op_nodes()
-    ]
+    steps = []
+    for node in dag.topological_op_nodes():
+        qubits, standard = tuple(map(number, node.qargs)), node.is_standard_gate()
+        if standard and (name := node.name) in _PLAIN and node.label is None:
+            # Most of the time to read a gate would go into making its Python object.
+            (angle,) = node.params or (None,)
+            if angle is None or (type(angle) is float and abs(angle) <= _MAX_ANGLE):
+                steps.append(Step(name, qubits, angle))
+                continue
+        steps.append(to_step(node.op, standard, qubits, node.cargs))
+    return steps
 
 
 def steps_of(gates: GateList, wires: Sequence[int]) -> list[Step]:
@@ -132,11 +125,14 @@ def steps_of(gates: GateList, wires: Sequence[int]) -> list[Step]:
 def write_steps(dag: DAGCircuit, steps: Iterable[Step]) -> None:
     """Append ``steps`` to ``dag``."""
     wires = dag.qubits
-    append = dag.apply_operation_back
     placed: dict[tuple[int, ...], tuple[Any, ...]] = {}
     for name, qubits, angle, operation, clbits, _ in steps:
+        if (on := placed.get(qubits)) is None:
+            on = placed[qubits] = tuple(wires[qubit] for qubit in qubits)
         if operation is None:
-            operation = STANDARD[name] if angle is None else STANDARD[name].base_class(angle)
-        if qubits not in placed:
-            placed[qubits] = tuple(wires[qubit] for qubit in qubits)
-        append(operation, placed[qubits], clbits, check=False)
+            item = CircuitInstruction.from_standard(
+                _PLAIN[name], on, () if angle is None else (angle,)
+            )
+            dag._apply_op_node_back(DAGOpNode.from_instruction(item), check=False)
+        else:
+            dag.apply_operation_back(operation, on, clbits, check=False)

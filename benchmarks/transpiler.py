@@ -1,0 +1,150 @@
+"""The transpiler passes beside Qiskit and PyZX."""
+
+import os
+from itertools import combinations
+from pathlib import Path
+
+import numpy as np
+import pyzx
+from qiskit import QuantumCircuit, qasm2, transpile
+from qiskit.circuit.library import get_standard_gate_name_mapping
+from qiskit.synthesis import adder_ripple_c04, adder_ripple_v95, synth_qft_full
+
+from qiskit_fermion_select import count_resources
+from qiskit_fermion_select._table import Table
+from qiskit_fermion_select.transpiler import (
+    MergeRotations,
+    ParallelizeControlledRotations,
+    PhaseIncorrectToffoliSubstitution,
+    clifford_t_pass_manager,
+)
+
+from .measure import Part, isolated, timed
+
+_CLIFFORD_T = ["cx", "cz", "h", "s", "sdg", "t", "tdg", "x", "z"]
+_ANCILLAS = (0, 4, 16, 256)
+_LOADS = {
+    PhaseIncorrectToffoliSubstitution: ("ccx", "cswap", "cx", "x", "t", "h"),
+    ParallelizeControlledRotations: ("crz", "cp", "rzz", "rz", "cx", "h"),
+    MergeRotations: ("t", "rz", "cx", "s", "h"),
+}
+
+
+def _inject_z(bits: int) -> QuantumCircuit:
+    swap_up = QuantumCircuit(bits + 2**bits)
+    for bit in reversed(range(bits)):
+        for low in range(bits, bits + 2**bit):
+            swap_up.cswap(bit, low, low + 2**bit)
+    circuit = swap_up.copy()
+    circuit.z(bits)
+    return circuit.compose(swap_up.inverse())
+
+
+def _random(names: tuple[str, ...], width: int, size: int) -> QuantumCircuit:
+    rng, standard = np.random.default_rng(0), get_standard_gate_name_mapping()
+    circuit = QuantumCircuit(width)
+    for choice in rng.integers(len(names), size=size):
+        gate = standard[names[choice]]
+        qubits = [circuit.qubits[q] for q in rng.permutation(width)[: gate.num_qubits]]
+        circuit._append(gate.base_class(rng.random()) if gate.params else gate, qubits, [])
+    return circuit
+
+
+def _t_table(title: str, circuits: dict[str, QuantumCircuit]) -> list[Part]:
+    manager, rows = clifford_t_pass_manager(), {}
+    for name, circuit in circuits.items():
+        plain, qiskit = (
+            transpile(
+                circuit,
+                basis_gates=_CLIFFORD_T,
+                optimization_level=level,
+                qubits_initially_zero=False,
+                seed_transpiler=0,
+            )
+            for level in (0, 3)
+        )
+        graph = pyzx.Circuit.from_qasm(qasm2.dumps(plain)).to_graph()
+        pyzx.full_reduce(graph)
+        written, theirs, paired, ours = map(
+            count_resources,
+            (circuit, qiskit, PhaseIncorrectToffoliSubstitution()(circuit), manager.run(circuit)),
+        )
+        t_counts = written.t_count, theirs.t_count, pyzx.tcount(graph), paired.t_count, ours.t_count
+        rows[name] = (*t_counts, theirs.two_qubit_count, ours.two_qubit_count)
+    columns = ("as written", "Qiskit", "PyZX", "Toffoli pass", "pass manager")
+    total = ("total", *map(sum, zip(*rows.values(), strict=True)))
+    table = Table(
+        ("circuit", *columns, "2q, Qiskit", "2q, pass manager"),
+        [*((name, *row) for name, row in rows.items()), total],
+        title,
+    )
+    lost = [name for name, row in rows.items() if min(row[1:3]) < row[4]]
+    won = sum(row[4] < min(row[1:3]) for row in rows.values())
+    return [
+        table,
+        f"The pass manager has fewer T gates than both peers on {won} of {len(rows)} circuits. "
+        + (f"A peer has fewer on {', '.join(lost)}." if lost else "No peer has fewer on any."),
+    ]
+
+
+def _on_pairs(name: str, pairs: list[tuple[int, int]]) -> QuantumCircuit:
+    circuit = QuantumCircuit(max(map(max, pairs)) + 1)
+    for index, pair in enumerate(pairs):
+        getattr(circuit, name)(0.1 + 0.013 * index, *pair)
+    return circuit
+
+
+def _depth_table() -> Table:
+    circuits = {
+        "32 crz, one target": _on_pairs("crz", [(q, 0) for q in range(1, 33)]),
+        "crz, 4 controls by 8 targets": _on_pairs(
+            "crz", [(c, t) for c in range(4) for t in range(4, 12)]
+        ),
+        "rzz, all pairs of 16": _on_pairs("rzz", list(combinations(range(16), 2))),
+        "QFT on 16": synth_qft_full(16, do_swaps=False),
+    }
+    rows = []
+    for name, circuit in circuits.items():
+        qiskit = transpile(
+            circuit, basis_gates=["cx", "rz", "sx", "x"], optimization_level=3, seed_transpiler=0
+        )
+        ours = [ParallelizeControlledRotations(count)(circuit) for count in _ANCILLAS]
+        costs = list(map(count_resources, (circuit, qiskit, *ours)))
+        two_qubit = [cost.two_qubit_count for cost in costs[1:3]]
+        rows.append((name, *(cost.rotation_depth for cost in costs), *two_qubit))
+    budgets = (f"{count} ancillas" for count in _ANCILLAS)
+    columns = ("circuit", "as written", "Qiskit", *budgets, "2q, Qiskit", "2q, 0 ancillas")
+    return Table(columns, rows, "Rotation depth after ParallelizeControlledRotations")
+
+
+def _seconds(kind: type, size: int) -> float:
+    return timed(kind(), _random(_LOADS[kind], 50, size))[1]
+
+
+def _speed_table() -> Table:
+    rows = []
+    for kind, names in _LOADS.items():
+        runs = [isolated(_seconds, kind, size) for size in (10_000, 100_000)]
+        rows.append((kind.__name__, " ".join(names), runs[0][0], runs[1][0], runs[1][2]))
+    columns = ("pass", "random gates on 50 qubits", "s, 10,000", "s, 100,000", "peak MB, 100,000")
+    return Table(columns, rows, "Speed of the passes")
+
+
+def run() -> list[Part]:
+    """Measure T count, rotation depth and speed."""
+    generated = {
+        "Inject(Z) on 32": _inject_z(5),
+        "Cuccaro adder, 16 bits": adder_ripple_c04(16),
+        "Vedral adder, 8 bits": adder_ripple_v95(8),
+        "200 random gates on 8": _random(("ccx", "cx", "t", "h"), 8, 200),
+    }
+    parts: list[Part] = [
+        "Qiskit is `transpile` at level 3, and PyZX is `full_reduce`, counted on its graph. "
+        "The pass manager is `clifford_t_pass_manager()`. No qubit is assumed to start in zero.",
+        *_t_table("T count of generated circuits", generated),
+    ]
+    folder = os.environ.get("FERMION_SELECT_PUBLIC_FILES")
+    if folder and (paths := sorted(Path(folder, "qasm").glob("*.qasm"))):
+        circuits = {path.stem: qasm2.load(path) for path in paths}
+        parts += _t_table("T count of circuits from Amy's Feynman suite", circuits)
+    return [*parts, _depth_table(), _speed_table()]

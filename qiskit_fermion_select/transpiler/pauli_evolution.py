@@ -1,0 +1,45 @@
+"""Qiskit's ``PauliEvolutionGate`` as a fermionic-swap Trotter circuit, where it is one."""
+
+from typing import Any
+
+import numpy as np
+from qiskit.circuit import QuantumCircuit
+from qiskit.circuit.library import PauliEvolutionGate
+from qiskit.quantum_info import SparsePauliOp
+from qiskit.synthesis import LieTrotter, SuzukiTrotter
+
+from ..hamiltonians import FermionHamiltonian
+
+_OPTIONS = ("schedule", "connectivity")
+
+
+def _hamiltonian(gate: PauliEvolutionGate) -> FermionHamiltonian | None:
+    parts = gate.operator if isinstance(gate.operator, list) else [gate.operator]
+    operator = SparsePauliOp.sum(
+        [
+            part if isinstance(part, SparsePauliOp) else SparsePauliOp.from_sparse_observable(part)
+            for part in parts
+        ]
+    )
+    if operator.coeffs.dtype == object or not np.isfinite(operator.coeffs).all():
+        return None
+    try:
+        hamiltonian = FermionHamiltonian.from_sparse_pauli_op(operator, cutoff=0.0)
+    except ValueError:
+        return None
+    return hamiltonian if hamiltonian.majorana_terms.keys() <= {2, 4} else None
+
+
+def fermionic_evolution(gate: Any, options: dict[str, Any]) -> QuantumCircuit | None:
+    """The circuit, if ``gate`` is a formula of order 1, 2 or 4 for one- and two-body terms."""
+    if not isinstance(gate, PauliEvolutionGate):
+        return None
+    formula = gate.synthesis
+    if type(formula) not in (LieTrotter, SuzukiTrotter) or formula.order not in (1, 2, 4):
+        return None
+    if (hamiltonian := _hamiltonian(gate)) is None:
+        return None
+    from ..trotter import trotter_circuit
+
+    chosen = {name: options[name] for name in _OPTIONS if name in options}
+    return trotter_circuit(hamiltonian, gate.time, formula.reps, formula.order, **chosen)
