@@ -1,0 +1,17 @@
+"""Product formulas for fermionic Hamiltonians, built from fermionic swaps."""
+
+from .blocks import Block
+from .circuit import FermionEvolutionGate, trotter_circuit
+from .counting import TrotterCount, count_trotter
+from .schedule import Schedule, Stage, trotter_schedule
+
+__all__ = [
+    "Block",
+    "FermionEvolutionGate",
+    "Schedule",
+    "Stage",
+    "TrotterCount",
+    "count_trotter",
+    "trotter_circuit",
+    "trotter_schedule",
+]

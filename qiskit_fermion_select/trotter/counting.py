@@ -1,0 +1,171 @@
+"""The cost of a Trotter circuit, without building it."""
+
+from collections.abc import Iterable
+from dataclasses import astuple, dataclass
+from itertools import chain
+from math import comb
+
+import numpy as np
+
+from .._checks import TooLargeError, check_int
+from .._table import Table, Tabular
+from ..gadgets.gate_list import Op
+from ..hamiltonians import FermionHamiltonian
+from .blocks import Family, check_hamiltonian, dense_families, split_terms
+from .formula import Options
+from .program import Program, check_size
+from .rotations import binary_clock
+from .routing import count_swaps, gathered
+from .schedule import MAX_MODES, Schedule, Stage, check_schedulable, make_schedule
+from .ski_lift import lifts
+
+MAX_DENSE_MODES = 160
+_MAX_WALKED_GATES = 4_000_000
+_MAX_WALKED_SKI_LIFT_TERMS = 30_000
+_COLUMNS = (
+    *("qubits", "Pauli terms", "stages", "rotations", "rotation depth", "depth is exact"),
+    *("2q count", "T count", "T depth"),
+)
+
+
+@dataclass(frozen=True, repr=False)
+class TrotterCount(Tabular):
+    """What ``trotter_circuit`` would cost at a time that makes no angle a multiple of pi/4.
+
+    ``stages`` is the length of the schedule. Where ``depth_is_exact`` is false,
+    ``rotation_depth`` is an upper bound: each stage is taken to wait for the one before.
+    The circuits have no T gates besides their rotations.
+    """
+
+    num_qubits: int
+    num_terms: int
+    stages: int
+    rotation_count: int
+    rotation_depth: int
+    depth_is_exact: bool
+    two_qubit_count: int
+    t_count: int = 0
+    t_depth: int = 0
+
+    def table(self) -> Table:
+        """The costs as a table of one row."""
+        return Table(_COLUMNS, [astuple(self)])
+
+
+def _rotation_depth(ops: Iterable[Op], width: int) -> int:
+    levels = [0] * width
+    for name, qubits, _ in ops:
+        if name == "rz":
+            levels[qubits[0]] += 1
+        elif len(qubits) == 2:
+            a, b = qubits
+            levels[a] = levels[b] = max(levels[a], levels[b])
+    return max(levels, default=0)
+
+
+def _compile(schedule: Schedule, constant: float, options: Options) -> Program:
+    controls = range(schedule.num_modes, schedule.num_modes + options.controls)
+    return Program(schedule, constant, options, binary_clock(controls), controls.stop)
+
+
+def _in_lockstep(options: Options) -> bool:
+    """Whether every layer of rotations passes through a control, so that depths add."""
+    return bool(options.ancillas and options.controls)
+
+
+def _count_compiled(program: Program, num_terms: int) -> TrotterCount:
+    options, width = program.options, program.width
+    walked = program.count() <= _MAX_WALKED_GATES
+    if walked:
+        depth = _rotation_depth(chain.from_iterable(ops for ops, _ in program.pieces()), width)
+    else:
+        depths = [_rotation_depth(ops, width) for ops in program.stages]
+        depth = options.total(depths) + bool(program.constant.ops)
+    rotations, two_qubit = program.count("rz"), program.count("cx", "cz")
+    exact = walked or _in_lockstep(options)
+    return TrotterCount(width, num_terms, len(program.stages), rotations, depth, exact, two_qubit)
+
+
+def _block_costs(kind: str, size: int, mask: int, options: Options) -> tuple[int, ...]:
+    """Rotations, CNOTs, ancillas and rotation depth of one block, counted on its gates."""
+    alone = Family(kind, np.arange(size)[None], np.array([mask]), np.ones(mask.bit_count()))
+    stage = Stage(tuple(alone.blocks()), ())
+    program = _compile(Schedule("ski_lift", "all", size, (stage,), ()), 0.0, options)
+    work = program.width - size - options.controls
+    depth = _rotation_depth(program.stages[0], program.width)
+    return program.count("rz"), program.count("cx"), work, depth
+
+
+def count_ski_lift(
+    families: list[Family], num_modes: int, constant: float, options: Options
+) -> TrotterCount:
+    """Count the all-to-all ski lift in bulk: the blocks of a stage are disjoint, so costs add."""
+    rows, swaps, places = [np.zeros((0, 4), np.int64)], [], np.arange(num_modes)
+    for family in families:
+        masks, size = np.unique(family.masks), family.modes.shape[1]
+        prices = np.array([_block_costs(family.kind, size, m, options) for m in masks.tolist()])
+        for blocks, labels, pairs in lifts(family, num_modes):
+            costs = prices[masks.searchsorted(family.masks[blocks])]
+            starts = np.flatnonzero(np.diff(labels, prepend=-1))
+            totals = np.add.reduceat(costs, starts)
+            totals[:, 3] = np.maximum.reduceat(costs[:, 3], starts)
+            if options.controls and not options.ancillas:  # a layer waits for the controls
+                totals[:, 3] = -(-totals[:, 3] // (options.controls + 1)) * (options.controls + 1)
+            rows.append(totals)
+            before, places = places, gathered(places, pairs)
+            swaps += [count_swaps(before, places), *[0] * (len(starts) - 1)]
+    rotations, cnots, work, depths = np.concatenate(rows).T.tolist()
+    phases = options.controls if constant else 0
+    closing = count_swaps(places, np.arange(num_modes))
+    return TrotterCount(
+        num_qubits=num_modes + options.controls + max(work, default=0),
+        num_terms=sum(len(family.coefficients) for family in families),
+        stages=len(depths),
+        rotation_count=options.total(rotations) + phases,
+        rotation_depth=options.total(depths) + bool(phases),
+        depth_is_exact=_in_lockstep(options),
+        two_qubit_count=options.total(cnots) + options.total_swaps(swaps, closing),
+    )
+
+
+def count_trotter(
+    h: FermionHamiltonian | int,
+    steps: int = 1,
+    order: int = 1,
+    schedule: str | None = None,
+    controls: int = 0,
+    ancillas: bool = False,
+    connectivity: str = "all",
+    *,
+    fourth_order: str = "triple_jump",
+) -> TrotterCount:
+    """The cost of ``trotter_circuit`` with the same options, for any number of steps.
+
+    ``h`` may be a number of modes, which stands for a real, number-conserving Hamiltonian with
+    every term and no constant. ``schedule`` defaults to ``"packed"`` for a Hamiltonian and to
+    ``"ski_lift"`` for a number. Only the all-to-all ski lift is counted past 2 million terms.
+
+    >>> count = count_trotter(8, controls=1, ancillas=True)
+    >>> count.stages, count.rotation_depth
+    (144, 144)
+    """
+    if isinstance(h, FermionHamiltonian):
+        num_modes, num_terms, constant = check_hamiltonian(h).num_modes, h.num_terms, h.constant
+        default, limit = "packed", MAX_MODES
+    else:
+        num_modes, constant = check_int("h, unless it is a FermionHamiltonian,", h, 1), 0.0
+        num_terms = sum(n * comb(num_modes, k) for k, n in ((1, 1), (2, 3), (3, 6), (4, 8)))
+        default, limit = "ski_lift", MAX_DENSE_MODES
+    name = default if schedule is None else schedule
+    options = Options(steps, order, name, controls, ancillas, connectivity, fourth_order)
+    if num_modes > limit:
+        raise TooLargeError(f"count_trotter takes at most {limit:,} such modes, got {num_modes:,}")
+    in_bulk = (name, connectivity) == ("ski_lift", "all") and num_terms > _MAX_WALKED_SKI_LIFT_TERMS
+    if not in_bulk:
+        check_schedulable(num_terms, num_modes)
+        check_size(num_terms * (3 * options.controls + 1))
+    families = split_terms(h) if isinstance(h, FermionHamiltonian) else dense_families(num_modes)
+    if in_bulk:
+        return count_ski_lift(families, num_modes, constant, options)
+    stages = make_schedule(families, num_modes, name, connectivity)
+    return _count_compiled(_compile(stages, constant, options), num_terms)

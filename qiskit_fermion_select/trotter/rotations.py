@@ -1,0 +1,100 @@
+"""A stage's rotations, with or without controls and ancillas, for one unit of time."""
+
+from collections.abc import Sequence
+from itertools import count, zip_longest
+
+from ..gadgets.gate_list import GateList, Op
+from ..gadgets.parity import emit_copies
+from .blocks import Block, bits
+from .frame import Frame, Layer
+from .routing import first_fit
+
+Clock = list[tuple[frozenset[int], float]]
+"""The multiple of the time, as a sum of factors times Z on control wires; the first has none."""
+
+
+def binary_clock(controls: Sequence[int]) -> Clock:
+    """The number in the controls, or 1 if there are none."""
+    halves = [(frozenset([wire]), -(2.0**j) / 2) for j, wire in enumerate(controls)]
+    return [(frozenset(), (2 ** len(controls) - 1) / 2 or 1.0), *halves]
+
+
+def conjunction_clock(controls: Sequence[int]) -> Clock:
+    """1 if all controls are set, else 0. Neighbouring terms differ by one wire."""
+    codes = (k ^ k >> 1 for k in range(2 ** len(controls)))
+    return [
+        (frozenset(controls[i] for i in bits(code)), (-1) ** code.bit_count() / 2 ** len(controls))
+        for code in codes
+    ]
+
+
+def emit_constant(gates: GateList, constant: float, clock: Clock) -> None:
+    """The phase of the constant term."""
+    gates.global_phase -= constant * clock[0][1]
+    for wires, factor in clock[1:] if constant else ():
+        target, *others = sorted(wires)
+        with gates.conjugated(GateList(Op("cx", (other, target)) for other in others)):
+            gates.add("rz", target, angle=2 * constant * factor)
+
+
+def _in_place(terms: list[tuple[tuple[int, ...], float]], clock: Clock) -> list[Op]:
+    """Rotate wires that each hold a term: one layer for each term of the clock."""
+    ops: list[Op] = []
+    held: frozenset[int] = frozenset()
+    for controls, factor in clock:
+        ops += [Op("cx", (c, wires[0])) for c in sorted(held ^ controls) for wires, _ in terms]
+        ops += [Op("rz", wires, 2 * factor * value) for wires, value in terms]
+        held = controls
+    return ops + [Op("cx", (c, wires[0])) for c in sorted(held) for wires, _ in terms]
+
+
+def plain_stage(frame: Frame, blocks: Sequence[Block], clock: Clock) -> list[Op]:
+    """A stage without ancillas. Under control, disjoint blocks share their layers."""
+    batches: dict[int, list[list[Layer]]] = {}
+    for batch, block in zip(first_fit(block.modes for block in blocks), blocks, strict=True):
+        batches.setdefault(batch, []).append(frame.layers(block))
+    ops = []
+    for members in batches.values():
+        # On a line a block may pass through another's wires, so it must finish first.
+        interleave = len(clock) > 1 and not frame.on_line
+        for together in [members] if interleave else ([member] for member in members):
+            for layers in zip_longest(*together, fillvalue=Layer([], [])):
+                ops += [op for layer in layers for op in layer.gates]
+                ops += _in_place([term for layer in layers for term in layer.terms], clock)
+    return ops
+
+
+def _round(terms: list[tuple[tuple[int, ...], float]], clock: Clock, first_work: int) -> list[Op]:
+    """Give every term, and its product with every control, a wire, and rotate them all at once."""
+    work, used = count(first_work), set[int]()
+    compute, in_place, holders = GateList(), [], []
+    for wires, value in sorted(terms, key=lambda term: len(term[0])):
+        holder = next((wire for wire in wires if wire not in used), None)
+        if holder is None:
+            holder = next(work)
+            compute.ops += [Op("cx", (wire, holder)) for wire in wires]
+        else:
+            used.update(wires)
+            in_place += [Op("cx", (wire, holder)) for wire in wires if wire != holder]
+        holders.append((holder, value))
+    compute.ops += reversed(in_place)
+    rotations = [Op("rz", (holder,), 2 * clock[0][1] * value) for holder, value in holders]
+    for controls, factor in clock[1:]:
+        copies = [next(work) for _ in holders]
+        emit_copies(compute, [*controls, *copies])
+        for copy, (holder, value) in zip(copies, holders, strict=True):
+            compute.add("cx", holder, copy)
+            rotations.append(Op("rz", (copy,), 2 * factor * value))
+    return [*compute.ops, *rotations, *reversed(compute.ops)]
+
+
+def parallel_stage(
+    frame: Frame, blocks: Sequence[Block], clock: Clock, first_work: int, capacity: int
+) -> list[Op]:
+    """A stage in rounds of ``capacity`` terms, each round one layer of rotations."""
+    circuits = [frame.layers(block) for block in blocks]
+    terms = [term for layers in circuits for term in layers[0].terms]
+    ops = [op for layers in circuits for op in layers[0].gates]
+    for start in range(0, len(terms), capacity):
+        ops += _round(terms[start : start + capacity], clock, first_work)
+    return ops + [op for layers in circuits for layer in layers[1:] for op in layer.gates]
