@@ -9,6 +9,7 @@ from qiskit.quantum_info import SparsePauliOp
 from qiskit.synthesis import LieTrotter, SuzukiTrotter
 
 from ..hamiltonians import FermionHamiltonian
+from ..trotter import trotter_circuit
 
 _OPTIONS = ("schedule", "connectivity")
 
@@ -39,7 +40,7 @@ def fermionic_evolution(gate: Any, options: dict[str, Any]) -> QuantumCircuit | 
         return None
     if (hamiltonian := _hamiltonian(gate)) is None:
         return None
-    from ..trotter import trotter_circuit
-
     chosen = {name: options[name] for name in _OPTIONS if name in options}
-    return trotter_circuit(hamiltonian, gate.time, formula.reps, formula.order, **chosen)
+    return trotter_circuit(
+        hamiltonian, gate.time, formula.reps, formula.order, fourth_order="suzuki", **chosen
+    )

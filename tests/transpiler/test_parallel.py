@@ -59,7 +59,7 @@ def test_fan_out_has_logarithmic_depth(size):
     chain = on_pairs("rzz", [(qubit - 1, qubit) for qubit in range(1, size)])
     for cost in (parallel(star, size), parallel(chain)):
         assert cost.rotation_depth == 1
-        assert cost.depth <= 6 * np.log2(size)
+        assert cost.depth <= 6 * np.ceil(np.log2(size)) + 3  # a copy tree and a fan-out, each way
 
 
 @pytest.mark.parametrize("method", ["mcrx", "mcry", "mcrz", "mcp"])

@@ -3,23 +3,36 @@ import io
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit, qpy, transpile
+from qiskit.circuit import Parameter
 from qiskit.circuit.library import PauliEvolutionGate
-from qiskit.quantum_info import SparsePauliOp
-from qiskit.synthesis import QDrift, SuzukiTrotter
+from qiskit.quantum_info import Operator, SparsePauliOp
+from qiskit.synthesis import LieTrotter, QDrift, SuzukiTrotter
 from qiskit.transpiler.passes import HLSConfig
+from qiskit_nature.second_q.mappers import JordanWignerMapper
+from qiskit_nature.second_q.operators import FermionicOp
+from scipy.linalg import expm
 
-from qiskit_fermion_select import BlockEncoding, count_resources, hubbard
+from qiskit_fermion_select import (
+    BlockEncoding,
+    FermionHamiltonian,
+    count_resources,
+    hubbard,
+    trotter_circuit,
+)
 from qiskit_fermion_select.gadgets import SwapUpGate
 from qiskit_fermion_select.gauge import GaussOracleGate
 from qiskit_fermion_select.lcu import SelectGate
+from qiskit_fermion_select.transpiler.plugins import FermionicSwapSynthesis
+from qiskit_fermion_select.trotter import FermionEvolutionGate
 from tests.reference import circuits as ref
 
 GATES = {
     "swap_up": lambda: SwapUpGate(4),
     "fermion_select": lambda: SelectGate(BlockEncoding(hubbard(1, 2))),
+    "fermion_evolution": lambda: FermionEvolutionGate(hubbard(1, 2), 0.3),
     "gauss_oracle": lambda: GaussOracleGate(1, 2),
 }
-FERMIONIC = HLSConfig(PauliEvolution=["fermionic_swap"])
+FERMIONIC = HLSConfig(PauliEvolution=["fermionic_swap", "default"])
 
 
 def holding(gate, spare=0):
@@ -58,5 +71,20 @@ def test_gates_take_spare_ancillas_and_survive_qpy(name):
     [("IIX", None), ("ZZZ", None), ("IXX", QDrift(seed=1)), ("IXX", SuzukiTrotter(6))],
 )
 def test_fermionic_swap_declines_anything_else(label, formula):
-    circuit = holding(PauliEvolutionGate(SparsePauliOp(label), 0.3, synthesis=formula))
+    gate = PauliEvolutionGate(SparsePauliOp(label), 0.3, synthesis=formula)
+    assert FermionicSwapSynthesis().run(gate) is None
+    circuit = holding(gate)
     assert lowered(circuit, hls_config=FERMIONIC) == lowered(circuit)
+
+
+@pytest.mark.parametrize(("order", "error"), [(1, 5e-2), (2, 2e-3), (4, 1e-6)])
+def test_fermionic_swap_on_a_qiskit_nature_operator(order, error):
+    terms = {"": 0.4, "+_0 -_3": 1, "+_1 -_2": 0.5j, "+_0 -_0 +_1 -_1": 1, "+_0 +_1 -_2 -_3": 0.7}
+    half = FermionicOp(terms, num_spin_orbitals=4)
+    operator = JordanWignerMapper().map(half + half.adjoint())
+    formula = LieTrotter(reps=3) if order == 1 else SuzukiTrotter(order, reps=3)
+    circuit = holding(PauliEvolutionGate(operator, Parameter("t"), synthesis=formula))
+    result = lowered(circuit, hls_config=FERMIONIC).assign_parameters([0.2])
+    h = FermionHamiltonian.from_sparse_pauli_op(operator)
+    ref.assert_same_action(trotter_circuit(h, 0.2, 3, order, fourth_order="suzuki"), result)
+    assert np.linalg.norm(Operator(result).data - expm(-0.2j * operator.to_matrix()), 2) < error
