@@ -1,0 +1,71 @@
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from qiskit_fermion_select import FermionHamiltonian, TooLargeError, count_resources
+from qiskit_fermion_select.hamiltonians import example_molecule
+from qiskit_fermion_select.trotter import count_trotter, counting, trotter_circuit
+from tests.reference import trotter as naive
+
+FIELDS = ("num_qubits", "rotation_count", "two_qubit_count", "t_count", "t_depth")
+
+
+def assert_counts(count, circuit):
+    cost = count_resources(circuit)
+    assert [getattr(count, name) for name in FIELDS] == [getattr(cost, name) for name in FIELDS]
+    assert count.rotation_depth >= cost.rotation_depth
+    assert count.rotation_depth == cost.rotation_depth or not count.depth_is_exact
+
+
+@settings(max_examples=80)
+@given(
+    n=st.integers(1, 7),
+    density=st.sampled_from([0, 0.01, 0.05, 0.3]),
+    seed=st.integers(0, 99),
+    steps=st.integers(1, 3),
+    order=st.sampled_from([1, 2, 4]),
+    schedule=st.sampled_from(["packed", "ski_lift"]),
+    layout=st.sampled_from(
+        [(0, False, "line"), *((b, a, "all") for b in (0, 1, 2) for a in (False, True))]
+    ),
+    as_if_large=st.booleans(),
+)
+def test_counts_equal_built_circuits(n, density, seed, steps, order, schedule, layout, as_if_large):
+    h = FermionHamiltonian.from_majorana(naive.random_majorana_terms(n, density, seed), n, seed % 2)
+    with pytest.MonkeyPatch.context() as patch:
+        if as_if_large:
+            patch.setattr(counting, "_MAX_WALKED_GATES", 0)
+            patch.setattr(counting, "_MAX_WALKED_SKI_LIFT_TERMS", 0)
+        count = count_trotter(h, steps, order, schedule, *layout)
+    assert count.depth_is_exact or as_if_large
+    assert_counts(count, trotter_circuit(h, 0.1, steps, order, schedule, *layout))
+
+
+@pytest.mark.parametrize("n", [1, 3, 6, 9, 12])
+@pytest.mark.parametrize("in_bulk", [False, True])
+def test_a_number_stands_for_a_dense_hamiltonian(n, in_bulk, monkeypatch):
+    if in_bulk:
+        monkeypatch.setattr(counting, "_MAX_WALKED_SKI_LIFT_TERMS", 0)
+    h = FermionHamiltonian.from_terms(naive.dense_terms(n), n)
+    h = FermionHamiltonian.from_terms(naive.dense_terms(n) | {"": -h.constant}, n)
+    count = count_trotter(n, controls=1, ancillas=True)
+    assert count.depth_is_exact
+    assert count.num_terms == h.num_terms
+    assert_counts(count, trotter_circuit(h, 0.1, schedule="ski_lift", controls=1, ancillas=True))
+
+
+def test_many_steps_are_counted_without_walking_them():
+    h = example_molecule("h4")
+    one, two, many = (count_trotter(h, n, 2, controls=1, ancillas=True) for n in (1, 2, 10**15 + 1))
+    for name in ("rotation_count", "rotation_depth", "two_qubit_count"):
+        growth = getattr(two, name) - getattr(one, name)
+        assert getattr(many, name) == getattr(one, name) + 10**15 * growth
+
+
+def test_limits():
+    with pytest.raises(TooLargeError, match="at most 160"):
+        count_trotter(10**6)
+    with pytest.raises(TooLargeError, match="ski_lift"):
+        count_trotter(120, schedule="packed")
+    with pytest.raises(TypeError, match="FermionHamiltonian"):
+        count_trotter("h2")
