@@ -1,6 +1,6 @@
 """Adding up angles that may be expressions in parameters.
 
-Qiskit takes exponential time to add two long sums, and quadratic time to build one term by term.
+Qiskit takes exponential time to halve a long sum or to add two, and quadratic time to build one.
 So linear expressions are taken apart, and like terms are collected here.
 """
 
@@ -13,8 +13,12 @@ from qiskit.circuit import Parameter
 
 from ..resources import eighth_turns
 
-MAX_PARAMETERS = 500
-"""The most parameters that are gathered in one merged angle, or in one phase."""
+MAX_PARAMETERS = 100
+"""The most parameters that are gathered in one merged angle."""
+MAX_PHASE_TERMS = 2000
+"""The most terms in the global phase; each further one is a gate of its own."""
+SHORT_SUM = 12
+"""Qiskit can quickly halve a sum of this many terms."""
 
 
 def is_symbolic(angle: Any) -> bool:

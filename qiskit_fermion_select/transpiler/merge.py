@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
-from .angles import MAX_PARAMETERS, add_up, as_number, is_symbolic, turns_of
+from .angles import MAX_PARAMETERS, SHORT_SUM, add_up, as_number, is_symbolic, turns_of
 from .composites import OpenedCircuit
 from .frame import CLIFFORDS, FROM_Z, TO_Z, Axis, Frame
 from .step_pass import Rewrite, StepPass
@@ -136,7 +136,11 @@ class _Rotation:
             yield from (Step(gate, qubits) for gate in PHASE_GATES[turns % 8])
             return
         if name == "p":
-            phases += (self.step.angle / 2, -angle / 2)
+            phases.append(self.step.angle / 2)
+            if len(self.parameters) > SHORT_SUM and is_symbolic(angle):
+                name = "rz"
+            else:
+                phases.append(-angle / 2)
         if has_rest or turns % 8:
             yield Step(name, qubits, angle)
         elif name != "p":

@@ -109,11 +109,12 @@ class _Plan(NamedTuple):
 @lru_cache(maxsize=4096)
 def _plan(terms: tuple[Term, ...], costly: int, width: int, ancillas: int, join: bool) -> _Plan:
     ops = layered(terms, costly, width, ancillas, join)
-    profile = [
-        (on[0], on[-1], int(name == "rz"))
-        for name, on, index in ops
-        if len(on) == 2 or (name == "rz" and index < costly)
-    ]
+    profile: list[tuple[int, int, int]] = []
+    for name, on, index in ops:
+        if name == "rccx":
+            profile += ((on[control], on[2], 0) for control in (1, 0, 1))
+        elif name == "cx" or (name == "rz" and index < costly):
+            profile.append((on[0], on[-1], int(name == "rz")))
     return _Plan(ops, profile, max([width, *(max(op.qubits) + 1 for op in ops)]) - width)
 
 

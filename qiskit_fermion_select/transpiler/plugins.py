@@ -33,7 +33,7 @@ class GateSynthesis(HighLevelSynthesisPlugin):
         **options: Any,
     ) -> QuantumCircuit | None:
         """The circuit, or ``None`` for a gate that has only the name, as after QPY."""
-        modules = (kind.__module__ for kind in type(high_level_object).__mro__)
+        modules = (str(kind.__module__) for kind in type(high_level_object).__mro__)
         if not any(module.startswith("qiskit_fermion_select.") for module in modules):
             return None
         return high_level_object.synthesize(options.get("num_clean_ancillas", 0))

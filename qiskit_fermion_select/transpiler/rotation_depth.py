@@ -42,7 +42,7 @@ def _measure(step: Step) -> Profile:
             events += _waiting(on)
             if rotations:
                 events.append((on[0], on[0], rotations))
-    except (ValueError, TypeError, QiskitError):  # opaque gates and while loops
+    except (ValueError, TypeError, KeyError, QiskitError):  # its cost is not known
         return _waiting(wires)
     return events
 

@@ -15,6 +15,7 @@ ZERO = -1
 Literal = tuple[int, bool]
 """A control qubit, and whether it acts on zero."""
 _And = tuple[tuple[Literal, ...], int]
+_RELATIVE = "ccx"  # stands for rccx, also its own inverse, which a GateList cannot invert
 _SHORT = 4  # chains of gates up to this length are not worth a tree
 
 
@@ -100,7 +101,10 @@ def _emit_ands(gates: GateList, ands: Sequence[_And]) -> None:
     for controls, target in ands:
         wires = [qubit for qubit, _ in controls]
         with gates.conjugated(GateList(Op("x", (qubit,)) for qubit, opened in controls if opened)):
-            gates.extend(relative_not(wires, target))
+            if len(wires) == 2:
+                gates.add(_RELATIVE, *wires, target)
+            else:
+                gates.extend(relative_not(wires, target))
 
 
 def _emit_and_trees(
@@ -186,4 +190,4 @@ def layered(
             continue
         options = (_joined(part, spare, trees=trees) for trees in (True, False))
         gates.extend(min(filter(None, options), key=lambda option: option[1])[0])
-    return tuple(gates.ops)
+    return tuple(Op("rccx", op.qubits) if op.name == _RELATIVE else op for op in gates.ops)

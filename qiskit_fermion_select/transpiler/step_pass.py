@@ -11,7 +11,7 @@ from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import TransformationPass
 
-from .angles import MAX_PARAMETERS, collect, combine, is_symbolic
+from .angles import MAX_PHASE_TERMS, collect, combine, is_symbolic
 from .steps import Step, read_steps, write_steps
 
 
@@ -89,10 +89,9 @@ class StepPass(TransformationPass):
         terms = [
             (term, factor) for term, factor in coefficients.items() if factor or term not in used
         ]
-        empty.global_phase = combine(number, terms[:MAX_PARAMETERS])
+        empty.global_phase = combine(number, terms[:MAX_PHASE_TERMS])
         overflow = [
-            Step("global_phase", (), combine(0.0, terms[start : start + MAX_PARAMETERS]))
-            for start in range(MAX_PARAMETERS, len(terms), MAX_PARAMETERS)
+            Step("global_phase", (), term * factor) for term, factor in terms[MAX_PHASE_TERMS:]
         ]
         write_steps(empty, rewrite.steps + overflow)
         return empty

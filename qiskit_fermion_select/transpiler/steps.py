@@ -65,7 +65,11 @@ def is_standard(operation: Operation) -> bool:
 def _controlled_name(gate: ControlledGate) -> str:
     """The name that a controlled gate of Qiskit's making has when its controls are closed."""
     base, controls = gate.base_gate, gate.num_ctrl_qubits
-    if not type(gate).__module__.startswith("qiskit.") or base is None or not is_standard(base):
+    if (
+        not gate.base_class.__module__.startswith("qiskit.")
+        or base is None
+        or not is_standard(base)
+    ):
         return OPAQUE
     name = _ALIASES.get(base.name, base.name)
     if name not in _CONTROLLED_BASES or gate.num_qubits != controls + 1 or not controls:

@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from qiskit import QuantumCircuit, qasm2, transpile
 from qiskit.circuit import Parameter
+from qiskit.circuit import library as gates
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import Operator
 from qiskit.transpiler import CouplingMap
@@ -103,3 +104,31 @@ def test_public_circuits(public_files):
                 graphs = [pyzx.Circuit.from_qasm(qasm2.dumps(c)) for c in (circuit, plain)]
                 assert graphs[0].verify_equality(graphs[1], up_to_swaps=False), path.name
     assert (totals <= [1216, 916]).all()
+
+
+@pytest.mark.parametrize(
+    "gate",
+    [
+        gates.C3XGate(ctrl_state=2),
+        gates.C4XGate(),
+        gates.CU1Gate(0.3, ctrl_state=0),
+        gates.CRZGate(0.3, ctrl_state=0).control(2, ctrl_state=1, annotated=False),
+        gates.RZGate(0.3).control(2, annotated=True),
+        gates.MCMTGate(gates.ZGate(), 2, 2),
+        gates.UnitaryGate(Operator(gates.QFTGate(2))),
+        gates.CRZGate(1e9),
+    ],
+    ids=lambda gate: gate.name,
+)
+def test_unusual_gates(gate):
+    circuit = QuantumCircuit(5)
+    for _ in range(2):
+        circuit.append(gate, range(gate.num_qubits))
+        circuit.crz(0.3, 0, 1)
+    for run in (
+        transpiler.PhaseIncorrectToffoliSubstitution(),
+        transpiler.MergeRotations(),
+        transpiler.ParallelizeControlledRotations(2),
+        EXACT.run,
+    ):
+        ref.assert_same_action(circuit, run(circuit))

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from qiskit import QuantumCircuit
-from qiskit.circuit import Gate, Parameter, ParameterVector
+from qiskit import QuantumCircuit, transpile
+from qiskit.circuit import Gate, Parameter
 
 from qiskit_fermion_select import count_resources
-from qiskit_fermion_select.transpiler import MergeRotations, frame
+from qiskit_fermion_select.transpiler import MergeRotations, frame, step_pass
 from tests.reference import circuits as ref
 
 
@@ -54,14 +54,16 @@ def test_parameters_that_cancel_can_still_be_bound():
     ref.assert_same_action(QuantumCircuit(1), result.assign_parameters([0.3]))
 
 
-def test_very_many_parameters():
+def test_very_many_parameters(monkeypatch):
+    monkeypatch.setattr(step_pass, "MAX_PHASE_TERMS", 250)
     circuit = QuantumCircuit(1)
-    for angle in ParameterVector("a", 1200):
-        circuit.p(angle, 0)
+    for index in range(300):
+        circuit.p(Parameter(f"a{index}"), 0)
         circuit.x(0)
     result = MergeRotations()(circuit)
-    assert result.count_ops()["p"] == 3
-    values = np.random.default_rng(0).random(1200)
+    assert result.count_ops()["rz"] == 3
+    result = transpile(result, basis_gates=["rz", "sx"], optimization_level=1)
+    values = np.random.default_rng(0).random(300)
     ref.assert_same_action(*(c.assign_parameters(values) for c in (circuit, result)))
 
 
