@@ -1,21 +1,24 @@
 """The encoding of the modes as swaps change it, and each block's circuit in that encoding."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
-from itertools import pairwise
+from itertools import count, pairwise
 from typing import NamedTuple
 
-from ..gadgets.gate_list import Op
+from ..gadgets.gate_list import GateList, Op
 from .blocks import FLIPPED, Block
+from .cz_network import cz_network
 from .routing import Swap
 from .templates import fit
+
+Terms = list[tuple[tuple[int, ...], float]]
 
 
 class Layer(NamedTuple):
     """Clifford gates, then terms that are each a coefficient times Z on some wires."""
 
     gates: list[Op]
-    terms: list[tuple[tuple[int, ...], float]]
+    terms: Terms
 
 
 @cache
@@ -38,35 +41,65 @@ def _cx(control: int, target: int) -> Op:
 
 
 class Frame:
-    """Which modes each mode's string crosses, and on a line, which qubit holds each mode."""
+    """Which modes each mode's string crosses, and on a line, which qubit holds each mode.
 
-    def __init__(self, num_modes: int, setting: str) -> None:
-        self._setting = setting
+    A ``lazy`` frame also leaves a pair of wires in its hopping basis until they are needed in
+    another, so that consecutive blocks on that pair share one change of basis, and it
+    shares gates among swaps.
+    """
+
+    def __init__(self, num_modes: int, setting: str, lazy: bool) -> None:
+        self._setting, self._lazy = setting, lazy
         self.on_line = setting == "line"
         self._before = [(1 << mode) - 1 for mode in range(num_modes)]
         self._wire = list(range(num_modes))
+        self._basis: dict[int, tuple[Op, ...]] = {}
+        self._changes: list[Op] = []
+        self._finish: dict[int, int] = {}  # the order in which triples let go of the wires
+        self._ticks = count()
 
-    def swap(self, swaps: Iterable[Swap]) -> list[Op]:
-        """Make fermionic swaps, and return their gates."""
-        gates, wire = [], self._wire
+    def take_changes(self) -> list[Op]:
+        """The gates of all changes of encoding since the last call."""
+        changes, self._changes = self._changes, []
+        return changes
+
+    def release(self, wires: Iterable[int]) -> None:
+        """Return these wires, and their partners, to the occupation basis."""
+        for wire in wires:
+            if basis := self._basis.get(wire):
+                self._changes += _undone(basis)
+                for partner in _wires(basis):
+                    del self._basis[partner]
+
+    def _hold(self, basis: tuple[Op, ...]) -> None:
+        wires = _wires(basis)
+        if self._basis.get(wires[0]) != basis:
+            self.release(wires)
+            self._changes += basis
+            self._basis.update(dict.fromkeys(wires, basis))
+
+    def swap(self, swaps: Sequence[Swap]) -> None:
+        """Make fermionic swaps."""
+        wire = self._wire
         for p, q in swaps:
             self._before[p] ^= 1 << q
             self._before[q] ^= 1 << p
             a, b = wire[p], wire[q]
+            self.release((a, b))
             if self.on_line:
-                gates += [Op("h", (a,)), _cx(a, b), _cx(b, a), Op("h", (b,))]
+                self._changes += [Op("h", (a,)), _cx(a, b), _cx(b, a), Op("h", (b,))]
                 wire[p], wire[q] = b, a
-            else:
-                gates.append(Op("cz", (a, b)))
-        return gates
+        if not self.on_line:
+            self._changes += cz_network(swaps) if self._lazy else [Op("cz", s) for s in swaps]
 
     def layers(self, block: Block) -> list[Layer]:
         """The block's exponential. With ancillas it has one layer of terms, of any weight."""
         wires = tuple(self._wire[mode] for mode in block.modes)
+        self.release(wires[FLIPPED[block.kind] :])
+        if FLIPPED[block.kind]:
+            return self._flipping(block)
         if block.kind == "singleton":
             return [Layer([], [(wires, -block.terms[0][1])])]
-        if block.kind != "density":
-            return self._flipping(block)
         if self._setting == "ancillas":
             return [Layer([], [(wires, block.terms[0][1])])]
         return [Layer([_cx(*wires)], [(wires[1:], block.terms[0][1])]), Layer([_cx(*wires)], [])]
@@ -86,51 +119,90 @@ class Frame:
             variant = sum((index & 1) << i for i, index in enumerate(singles))
             pattern, sign = _local_pauli(earlier, variant)
             value *= -sign if others else sign  # i c d is -Z
+            if self._lazy:  # the fewest S gates, so that a pair's basis is always the same
+                variant = pattern
             terms.append((_ranked(variant, *ranks), _ranked(pattern, *ranks), others, value))
 
         template = fit(sum({1 << term[0] for term in terms}), size, self._setting)
         shift = template.shift ^ terms[0][0] ^ terms[0][1]
         on = [wires[i] for i in template.order]
-        layers = [
-            Layer([Op(name, tuple([on[q] for q in qubits])) for name, qubits, _ in segment], [])
-            for segment in template.segments
-        ]
-        shifted = [(wire,) for i, wire in enumerate(wires) if shift >> i & 1]
-        layers[0].gates[:0] = [Op("sdg", wire) for wire in shifted]
-        layers[-1].gates.extend(Op("s", wire) for wire in shifted)
+        layers = [Layer(list(_placed(segment, *on)), []) for segment in template.segments]
         for variant, pattern, others, value in terms:
             layer, where, sign = template.sites[variant]
             sign *= (-1) ** (shift & ~pattern).bit_count()  # Sdg turns Y into X, and X into -Y
             layers[layer].terms.append((tuple([on[q] for q in where]) + others, sign * value))
         if block.kind == "triple" and self._setting != "ancillas":
-            return self._spread(layers, *wires, [self._wire[mode] for mode in block.modes[2:]])
+            others = tuple(self._wire[mode] for mode in block.modes[2:])
+            if self.on_line:
+                layers = _spread_on_line(layers[0], on[0], on[1], others)
+            else:
+                ready = sorted(others, key=lambda wire: self._finish.get(wire, -1))
+                layers = _spread(layers[0], on[0], on[1], ready, others)
+                self._finish.update(zip((*others, *on), self._ticks, strict=False))
+
+        shifts = [Op("sdg", (wire,)) for i, wire in enumerate(wires) if shift >> i & 1]
+        bases = [_placed(basis, *on) for basis in template.bases]
+        if self._lazy and bases:
+            for basis in bases:
+                self._hold((*(op for op in shifts if op.qubits[0] in _wires(basis)), *basis))
+        else:
+            self.release(wires)
+            outer = [*shifts, *(op for basis in bases for op in basis)]
+            layers[0].gates[:0] = outer
+            layers[-1].gates.extend(_undone(outer))
         return layers
 
-    def _spread(self, layers: list[Layer], a: int, b: int, others: list[int]) -> list[Layer]:
-        """Rotate about Z_a Z_r and Z_b Z_r for all r, in two layers, by XORing a and b into r."""
-        (enter, terms), (leave, _) = layers
-        if self.on_line:
-            left: Sequence[int] = range(a - 1, min(others) - 1, -1)
-            right: Sequence[int] = range(b + 1, max(others) + 1)
-        else:
-            left, right = others[: len(others) // 2], others[len(others) // 2 :]
-        first, second = [], []
-        for wires, value in terms:
-            early = len(wires) == 1 or (wires[0] == a) == (wires[1] in left)
-            (first if early else second).append((wires[-1:], value))
-        if self.on_line:
-            middle, back = [], []
-            for side, near, far in ((left, a, b), (right, b, a)):
-                if side:
-                    link, out = _cx(far, near), _cx(near, side[0])
-                    enter += _along(side, out)
-                    middle += _along(side, link, out, link)
-                    back += _along(side, out, link, out, link)
-        else:
-            enter += [*(_cx(a, r) for r in left), *(_cx(b, r) for r in right)]
-            middle = [_cx(a, b), *(_cx(b, r) for r in (*right, *left))]
-            back = [*(_cx(a, r) for r in right), _cx(a, b), *(_cx(b, r) for r in left)]
-        return [Layer(enter, first), Layer(middle, second), Layer(back + leave, [])]
+
+def _two_layers(layer: Layer, first_source: Callable[[int], int]) -> tuple[Terms, Terms]:
+    """Terms Z_a Z_r as rotations of r: those whose a is XORed into r first, and the others."""
+    first: Terms = []
+    second: Terms = []
+    for wires, value in layer.terms:
+        early = len(wires) == 1 or wires[0] == first_source(wires[1])
+        (first if early else second).append((wires[-1:], value))
+    return first, second
+
+
+def _spread(
+    layer: Layer, a: int, b: int, ready: Sequence[int], needed: Sequence[int]
+) -> list[Layer]:
+    """Rotate about Z_b Z_r, then Z_a Z_r, for all r: three CNOTs each, in two layers.
+
+    The wires r are taken up in the order ``ready``, and let go in the order ``needed``.
+    """
+    first, second = _two_layers(layer, lambda _: b)
+    return [
+        Layer([_cx(b, r) for r in ready], first),
+        Layer([_cx(a, b), *(_cx(b, r) for r in needed)], second),
+        Layer([*(_cx(a, r) for r in needed), _cx(a, b)], []),
+    ]
+
+
+def _spread_on_line(layer: Layer, a: int, b: int, others: Sequence[int]) -> list[Layer]:
+    """The same for neighbours a < b, each of which serves the wires on its own side."""
+    first, second = _two_layers(layer, lambda r: a if r < a else b)
+    layers = [Layer([], first), Layer([], second), Layer([], [])]
+    left, right = range(a - 1, min(others) - 1, -1), range(b + 1, max(others) + 1)
+    for side, near, far in ((left, a, b), (right, b, a)):
+        if side:
+            link, out = _cx(far, near), _cx(near, side[0])
+            layers[0].gates.extend(_along(side, out))
+            layers[1].gates.extend(_along(side, link, out, link))
+            layers[2].gates.extend(_along(side, out, link, out, link))
+    return layers
+
+
+def _placed(ops: Iterable[Op], *wires: int) -> tuple[Op, ...]:
+    return tuple([Op(name, tuple([wires[q] for q in qubits])) for name, qubits, _ in ops])
+
+
+def _undone(ops: Iterable[Op]) -> list[Op]:
+    return GateList(ops).inverse().ops
+
+
+def _wires(basis: tuple[Op, ...]) -> tuple[int, ...]:
+    """The two wires of a pair's change of basis, which ends in a CNOT and a Hadamard."""
+    return basis[-2].qubits
 
 
 def _along(side: Sequence[int], *into_first: Op) -> list[Op]:

@@ -1,6 +1,7 @@
 """A schedule compiled to gates, which the circuit builder and the counter both read."""
 
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 from .._checks import TooLargeError
@@ -22,7 +23,10 @@ def check_size(gates: int) -> None:
 
 
 class Program:
-    """Each stage's gates for unit time. Wires are the modes, then controls, then ancillas."""
+    """Each stage's gates for unit time, and the changes of encoding before each.
+
+    Wires are the modes, then controls, then ancillas.
+    """
 
     def __init__(
         self, schedule: Schedule, constant: float, options: Options, clock: Clock, first_work: int
@@ -30,18 +34,19 @@ class Program:
         self.options = options
         self.constant = GateList()
         emit_constant(self.constant, constant, clock)
-        frame = Frame(schedule.num_modes, "ancillas" if options.ancillas else options.connectivity)
+        setting = "ancillas" if options.ancillas else options.connectivity
+        frame = Frame(schedule.num_modes, setting, lazy=schedule.name == "packed")
         quad_terms = (
             sum(len(block.terms) for block in stage.blocks if block.kind == "quad")
             for stage in schedule.stages
         )
         capacity = max([schedule.num_modes, *quad_terms])
-        self.swaps: list[list[Op]] = []
+        self.changes: list[list[Op]] = []
         self.stages: list[list[Op]] = []
         self.width = first_work
         shared: dict[Op, Op] = {}
         for blocks, swaps in schedule.stages:
-            self.swaps.append([shared.setdefault(op, op) for op in frame.swap(swaps)])
+            frame.swap(swaps)
             if options.ancillas:
                 ops = parallel_stage(frame, blocks, clock, first_work, capacity)
                 self.width = max(self.width, 1 + max(op.qubits[-1] for op in ops))
@@ -50,7 +55,10 @@ class Program:
             self.stages.append(
                 [shared.setdefault(op, op) if op.angle is None else op for op in ops]
             )
-        self.closing = frame.swap(schedule.closing_swaps)
+            self.changes.append([shared.setdefault(op, op) for op in frame.take_changes()])
+        frame.release(range(schedule.num_modes))
+        frame.swap(schedule.closing_swaps)
+        self.closing = frame.take_changes()
 
     def count(self, *names: str) -> int:
         """How many gates of these names the whole formula has; all gates, if none is named."""
@@ -61,23 +69,23 @@ class Program:
         return (
             tally(self.constant.ops)
             + self.options.total([tally(ops) for ops in self.stages])
-            + self.options.total_swaps([tally(ops) for ops in self.swaps], tally(self.closing))
+            + self.options.total_swaps([tally(ops) for ops in self.changes], tally(self.closing))
         )
 
     def pieces(self) -> Iterator[tuple[list[Op], float]]:
         """Runs of gates in time order, each with the share of the time that scales its angles."""
         yield self.constant.ops, 1.0
+        undo = cache(lambda stage: GateList(self.changes[stage]).inverse().ops)
         at = -1
         for stage, share in self.options.walk(len(self.stages)):
             if stage < at and self.options.order == 1:
                 yield self.closing, 0.0
                 at = -1
-            # A swap's gates, read backwards, undo it.
-            yield self.swaps[stage] if stage > at else self.swaps[at][::-1], 0.0
+            yield self.changes[stage] if stage > at else undo(at), 0.0
             yield self.stages[stage], share
             at = stage
         if at >= 0:
-            yield self.closing if at else self.swaps[0][::-1], 0.0
+            yield self.closing if at else undo(0), 0.0
 
     def emit(self, time: Any) -> GateList:
         """The whole formula."""

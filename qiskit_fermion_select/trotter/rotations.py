@@ -6,7 +6,7 @@ from itertools import count, zip_longest
 from ..gadgets.gate_list import GateList, Op
 from ..gadgets.parity import emit_copies
 from .blocks import Block, bits
-from .frame import Frame, Layer
+from .frame import Frame, Layer, Terms
 from .routing import first_fit
 
 Clock = list[tuple[frozenset[int], float]]
@@ -37,7 +37,7 @@ def emit_constant(gates: GateList, constant: float, clock: Clock) -> None:
             gates.add("rz", target, angle=2 * constant * factor)
 
 
-def _in_place(terms: list[tuple[tuple[int, ...], float]], clock: Clock) -> list[Op]:
+def _in_place(terms: Terms, clock: Clock) -> list[Op]:
     """Rotate wires that each hold a term: one layer for each term of the clock."""
     ops: list[Op] = []
     held: frozenset[int] = frozenset()
@@ -64,7 +64,7 @@ def plain_stage(frame: Frame, blocks: Sequence[Block], clock: Clock) -> list[Op]
     return ops
 
 
-def _round(terms: list[tuple[tuple[int, ...], float]], clock: Clock, first_work: int) -> list[Op]:
+def _round(terms: Terms, clock: Clock, first_work: int) -> list[Op]:
     """Give every term, and its product with every control, a wire, and rotate them all at once."""
     work, used = count(first_work), set[int]()
     compute, in_place, holders = GateList(), [], []

@@ -8,6 +8,8 @@ import numpy as np
 from .blocks import bits
 
 Swap = tuple[int, int]
+_LONG_STRING = 4
+"""Longer strings are split in regular runs, whose gates can be shared; others spread the load."""
 
 
 def first_fit(supports: Iterable[Sequence[int]]) -> list[int]:
@@ -124,12 +126,17 @@ class FreeRouter:
             string ^= before[mode]
         string &= ~own
         changed = own | string
+        long = len(group) == 2 and string.bit_count() >= _LONG_STRING
         while string:
             other = next(bits(string))
             crossed = string & self._blocks.get(other, 1 << other)
             string ^= crossed
-            pair = next((a, b) for a, b in pairs if (before[a] ^ before[b]) >> other & 1)
-            mode = min(pair, key=lambda a: (not self._swapped(a) >> other & 1, self._load[a]))
+            a, b = next((a, b) for a, b in pairs if (before[a] ^ before[b]) >> other & 1)
+            if (a < other) != (b < other):  # between them: both swaps are new, or both undo one
+                by_load = self._load[b] < self._load[a]
+                mode = b if (abs(b - other) > abs(a - other) if long else by_load) else a
+            else:  # only one of the two has been swapped with it, so undo that
+                mode = a if self._swapped(a) >> other & 1 else b
             for other in bits(crossed):
                 before[mode] ^= 1 << other
                 before[other] ^= 1 << mode
@@ -144,15 +151,16 @@ class FreeRouter:
 
     def finish_stage(self) -> list[Swap]:
         """The swaps that the coming stage needs."""
-        swaps = _layered(self._swaps)
+        swaps = layered(self._swaps)
         self._swaps, self._blocks, self._load = [], {}, [0] * len(self._load)
         return swaps
 
     def restore(self) -> list[Swap]:
         """The swaps back to the first order."""
         modes = range(len(self._before))
-        return _layered([(p, q) for p in modes for q in bits(self._swapped(p)) if q < p])
+        return layered([(p, q) for p in modes for q in bits(self._swapped(p)) if q < p])
 
 
-def _layered(swaps: list[Swap]) -> list[Swap]:
+def layered(swaps: list[Swap]) -> list[Swap]:
+    """Commuting swaps in an order of few layers."""
     return [swap for _, swap in sorted(zip(first_fit(swaps), swaps, strict=True))]

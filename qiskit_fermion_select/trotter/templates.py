@@ -2,8 +2,9 @@
 
 Once its string is gone, a term is X or Y on each flipped mode; bit i of its pattern is set for Y
 on the i-th. A template is written as gates on wires 0 to 3: ``02`` is a CNOT from 0 to 2, ``h0``
-a Hadamard, ``v0`` and ``w0`` are SX and its inverse, and ``|`` is a layer of Z rotations. An S gate
-flips one bit of every pattern, so a template serves all translates of its patterns.
+a Hadamard, ``v0`` an SX, and ``|`` is a layer of Z rotations. An S gate
+flips one bit of every pattern, so a template serves all translates of its patterns. Gates
+before a ``;`` change the basis of one pair of wires, and are undone after the rest.
 """
 
 from functools import cache
@@ -16,30 +17,32 @@ from qiskit.quantum_info import Clifford, Pauli
 from ..gadgets.gate_list import Op
 from .blocks import bits
 
-_PAIR = "v0 v1 01 h0 | h0 01 w0 w1"
+_PAIR = "v0 v1 01 h0; |"
 _TREE = "10 23 12 h1 | h1 12 23 10"
-_TWO_PAIRS = "v0 v1 v2 v3 01 23 h0 h2 {} h0 h2 01 23 w0 w1 w2 w3"
+_TWO_PAIRS = "v0 v1 01 h0; v2 v3 23 h2; "
 
 # Cheapest first. Each has the least sum of CNOT count and depth that a search of the CNOT
 # circuits around its Hadamards finds with two layers of rotations.
 _QUADS = {
     "all": (
         _TREE,
-        _TWO_PAIRS.format("02 13 | 02 13 03 12 | 12 03"),
+        _TWO_PAIRS + "02 13 | 02 13 03 12 | 12 03",
         "03 12 01 h0 02 21 | 01 32 03 21 | 12 03 01 h0 03 31 02",
         "02 13 01 h0 01 03 12 | 10 23 02 31 10 23 | 23 01 30 02 h0 02 23 01",
     ),
     "line": (
         _TREE,
-        "10 23 h1 h2 12 23 | 23 12 01 12 23 | 23 12 01 h1 h2 10 23",
+        "10 h1; 23 h2; 12 23 | 23 12 01 12 23 | 23 12 01",
         "10 23 12 h1 12 01 23 | 12 01 23 12 | 23 01 12 23 01 h1 12 23 10",
         "10 23 12 h1 10 32 21 | 10 32 21 10 32 | 21 32 10 21 h1 12 23 10",
         "10 23 12 h1 12 23 12 01 32 | 12 01 23 12 | 23 01 32 12 23 01 h1 12 23 10",
         "10 23 12 h1 12 10 23 | 10 23 12 21 01 32 21 12 10 23 | 23 10 12 21 32 01 21 h1 12 23 10",
     ),
-    "ancillas": (_TWO_PAIRS.format("|"), _TREE),
+    "ancillas": (_TWO_PAIRS + "|", _TREE),
 }
-_GATES = {"h": "h", "v": "sx", "w": "sxdg"}
+_GATES = {"h": "h", "v": "sx"}
+
+Runs = tuple[tuple[Op, ...], ...]
 
 
 class Site(NamedTuple):
@@ -56,21 +59,27 @@ class Fit(NamedTuple):
     Variant v of the block, translated by ``shift``, shows at ``sites[v]``.
     """
 
-    segments: tuple[tuple[Op, ...], ...]
+    bases: Runs
+    segments: Runs
     order: tuple[int, ...]
     shift: int
     sites: dict[int, Site]
 
 
-@cache
-def _segments(template: str) -> tuple[tuple[Op, ...], ...]:
+def _runs(texts: list[str]) -> Runs:
     return tuple(
         tuple(
             Op(_GATES[a], (int(b),)) if a in _GATES else Op("cx", (int(a), int(b)))
-            for a, b in map(tuple, segment.split())
+            for a, b in map(tuple, text.split())
         )
-        for segment in template.split("|")
+        for text in texts
     )
+
+
+@cache
+def _parse(template: str) -> tuple[Runs, Runs]:
+    *bases, rest = template.split(";")
+    return _runs(bases), _runs(rest.split("|"))
 
 
 @cache
@@ -78,7 +87,7 @@ def _sites(template: str, size: int, parities: bool) -> dict[int, Site]:
     """The patterns that become Z on one wire, or on any wires with ``parities``."""
     circuit = QuantumCircuit(size)
     sites: dict[int, Site] = {}
-    for layer, segment in enumerate(_segments(template)[:-1]):
+    for layer, segment in enumerate(_runs(template.replace(";", "").split("|"))[:-1]):
         for op in segment:
             getattr(circuit, op.name)(*op.qubits)
         clifford = Clifford(circuit)
@@ -106,5 +115,5 @@ def fit(variants: int, size: int, setting: str) -> Fit:
             for shift in range(1 << size):
                 if all(moved[v ^ shift] in sites for v in bits(variants)):
                     found = {v: sites[moved[v ^ shift]] for v in bits(variants)}
-                    return Fit(_segments(template), order, shift, found)
+                    return Fit(*_parse(template), order, shift, found)
     raise AssertionError(f"the variants {variants:#x} do not commute")
