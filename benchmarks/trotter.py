@@ -137,7 +137,7 @@ def _controlled(name: str) -> tuple[object, ...]:
         for b, ancillas in ((1, False), (1, True), (4, True))
     )
     depths = plain.rotation_depth, one.rotation_depth, four.rotation_depth
-    return name, *depths, one.num_qubits, four.num_qubits
+    return name, *depths, plain.rotation_count, one.rotation_count, one.t_count, one.num_qubits
 
 
 def _build(name: str) -> int:
@@ -207,10 +207,10 @@ def run() -> list[Part]:
         Table(
             (
                 *("molecule", "1 control", "1 control, ancillas", "4 controls, ancillas"),
-                *("qubits, 1 control", "qubits, 4 controls"),
+                *("rotations", "rotations, ancillas", "T gates, ancillas", "qubits, ancillas"),
             ),
             [_controlled(name) for name in MOLECULES],
-            "Rotation depth under control, and the width with ancillas",
+            "Rotation depth under control, then other costs with 1 control",
         ),
         *_paper(),
         Table(("Hamiltonian", "gates", "seconds", "peak MB"), builds, "Building one step"),

@@ -145,10 +145,13 @@ class FermionEvolutionGate(ConstructionGate):
         Cheaper means fewer rotations, then fewer layers of rotations.
         """
         ancillas = check_int("num_clean_ancillas", num_clean_ancillas, 0)
-        if not ancillas or len(self._control_state) > 1:
-            return self._circuit(ancillas)
-        return min(self._circuit(0), self._circuit(ancillas), key=_rotation_depth)
+        counts = {0, ancillas}
+        if ancillas >= len(self._control_state) - 1 > 0:
+            counts = {ancillas}  # without them the rotations are at least twice as many
+        circuits = [self._circuit(count) for count in sorted(counts)]
+        return min(circuits, key=_price) if circuits[1:] else circuits[0]
 
 
-def _rotation_depth(circuit: QuantumCircuit) -> int:
-    return count_resources(circuit).rotation_depth
+def _price(circuit: QuantumCircuit) -> tuple[int, int]:
+    cost = count_resources(circuit)
+    return cost.rotation_count, cost.rotation_depth

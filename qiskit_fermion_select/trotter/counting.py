@@ -34,7 +34,8 @@ class TrotterCount(Tabular):
 
     ``stages`` is the length of the schedule. Where ``depth_is_exact`` is false,
     ``rotation_depth`` is an upper bound: each stage is taken to wait for the one before.
-    The circuits have no T gates besides their rotations.
+    ``t_count`` and ``t_depth`` leave out the rotations; past 4 million gates ``t_depth`` is such
+    a bound too.
     """
 
     num_qubits: int
@@ -44,18 +45,18 @@ class TrotterCount(Tabular):
     rotation_depth: int
     depth_is_exact: bool
     two_qubit_count: int
-    t_count: int = 0
-    t_depth: int = 0
+    t_count: int
+    t_depth: int
 
     def table(self) -> Table:
         """The costs as a table of one row."""
         return Table(_COLUMNS, [astuple(self)])
 
 
-def _rotation_depth(ops: Iterable[Op], width: int) -> int:
+def _depth(ops: Iterable[Op], width: int, *names: str) -> int:
     levels = [0] * width
     for name, qubits, _ in ops:
-        if name == "rz":
+        if name in names:
             levels[qubits[0]] += 1
         elif len(qubits) == 2:
             a, b = qubits
@@ -76,14 +77,27 @@ def _in_lockstep(options: Options) -> bool:
 def _count_compiled(program: Program, num_terms: int) -> TrotterCount:
     options, width = program.options, program.width
     walked = program.count() <= _MAX_WALKED_GATES
-    if walked:
-        depth = _rotation_depth(chain.from_iterable(ops for ops, _ in program.pieces()), width)
-    else:
-        depths = [_rotation_depth(ops, width) for ops in program.stages]
-        depth = options.total(depths) + bool(program.constant.ops)
-    rotations, two_qubit = program.count("rz"), program.count("cx", "cz")
-    exact = walked or _in_lockstep(options)
-    return TrotterCount(width, num_terms, len(program.stages), rotations, depth, exact, two_qubit)
+
+    def depth(*names: str) -> int:
+        if walked:
+            return _depth(chain.from_iterable(ops for ops, _ in program.pieces()), width, *names)
+        first, *stages = (
+            _depth(ops, width, *names) for ops in [program.constant.ops, *program.stages]
+        )
+        return first + options.total(stages)
+
+    t_count = program.count("t", "tdg")
+    return TrotterCount(
+        num_qubits=width,
+        num_terms=num_terms,
+        stages=len(program.stages),
+        rotation_count=program.count("rz"),
+        rotation_depth=depth("rz"),
+        depth_is_exact=walked or _in_lockstep(options),
+        two_qubit_count=program.count("cx", "cz"),
+        t_count=t_count,
+        t_depth=depth("t", "tdg") if t_count else 0,
+    )
 
 
 def _block_costs(kind: str, size: int, mask: int, options: Options) -> tuple[int, ...]:
@@ -92,7 +106,7 @@ def _block_costs(kind: str, size: int, mask: int, options: Options) -> tuple[int
     stage = Stage(tuple(alone.blocks()), ())
     program = _compile(Schedule("ski_lift", "all", size, (stage,), ()), 0.0, options)
     work = program.width - size - options.controls
-    depth = _rotation_depth(program.stages[0], program.width)
+    depth = _depth(program.stages[0], program.width, "rz")
     return program.count("rz"), program.count("cx"), work, depth
 
 
@@ -125,6 +139,8 @@ def count_ski_lift(
         rotation_depth=options.total(depths) + bool(phases),
         depth_is_exact=_in_lockstep(options),
         two_qubit_count=options.total(cnots) + options.total_swaps(swaps, closing),
+        t_count=0,
+        t_depth=0,
     )
 
 

@@ -49,7 +49,7 @@ class Frame:
     """
 
     def __init__(self, num_modes: int, setting: str, lazy: bool) -> None:
-        self._setting, self._lazy = setting, lazy
+        self.num_modes, self._setting, self._lazy = num_modes, setting, lazy
         self.on_line = setting == "line"
         self._before = [(1 << mode) - 1 for mode in range(num_modes)]
         self._wire = list(range(num_modes))

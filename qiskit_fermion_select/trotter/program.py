@@ -8,7 +8,8 @@ from .._checks import TooLargeError
 from ..gadgets.gate_list import MAX_GATES, GateList, Op
 from .formula import Options
 from .frame import Frame
-from .rotations import Clock, emit_constant, parallel_stage, plain_stage
+from .rotations import Clock, emit_constant, plain_stage
+from .rounds import parallel_stage
 from .schedule import Schedule
 
 
@@ -35,27 +36,26 @@ class Program:
         self.constant = GateList()
         emit_constant(self.constant, constant, clock)
         setting = "ancillas" if options.ancillas else options.connectivity
-        frame = Frame(schedule.num_modes, setting, lazy=schedule.name == "packed")
-        quad_terms = (
-            sum(len(block.terms) for block in stage.blocks if block.kind == "quad")
-            for stage in schedule.stages
-        )
-        capacity = max([schedule.num_modes, *quad_terms])
+        packed = schedule.name == "packed"  # the ski lift's blocks keep costs that add up
+        frame = Frame(schedule.num_modes, setting, lazy=packed)
         self.changes: list[list[Op]] = []
         self.stages: list[list[Op]] = []
         self.width = first_work
         shared: dict[Op, Op] = {}
+        size = 0
         for blocks, swaps in schedule.stages:
             frame.swap(swaps)
             if options.ancillas:
-                ops = parallel_stage(frame, blocks, clock, first_work, capacity)
-                self.width = max(self.width, 1 + max(op.qubits[-1] for op in ops))
+                ops = parallel_stage(frame, blocks, clock, first_work, flags=packed)
+                self.width = max(self.width, 1 + max(max(op.qubits) for op in ops))
             else:
                 ops = plain_stage(frame, blocks, clock)
             self.stages.append(
                 [shared.setdefault(op, op) if op.angle is None else op for op in ops]
             )
             self.changes.append([shared.setdefault(op, op) for op in frame.take_changes()])
+            size += len(ops) + len(self.changes[-1])
+            check_size(size)
         frame.release(range(schedule.num_modes))
         frame.swap(schedule.closing_swaps)
         self.closing = frame.take_changes()

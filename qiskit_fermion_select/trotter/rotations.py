@@ -1,10 +1,9 @@
-"""A stage's rotations, with or without controls and ancillas, for one unit of time."""
+"""A stage's rotations, with or without controls, for one unit of time."""
 
 from collections.abc import Sequence
-from itertools import count, zip_longest
+from itertools import zip_longest
 
 from ..gadgets.gate_list import GateList, Op
-from ..gadgets.parity import emit_copies
 from .blocks import Block, bits
 from .frame import Frame, Layer, Terms
 from .routing import first_fit
@@ -62,39 +61,3 @@ def plain_stage(frame: Frame, blocks: Sequence[Block], clock: Clock) -> list[Op]
                 ops += [op for layer in layers for op in layer.gates]
                 ops += _in_place([term for layer in layers for term in layer.terms], clock)
     return ops
-
-
-def _round(terms: Terms, clock: Clock, first_work: int) -> list[Op]:
-    """Give every term, and its product with every control, a wire, and rotate them all at once."""
-    work, used = count(first_work), set[int]()
-    compute, in_place, holders = GateList(), [], []
-    for wires, value in sorted(terms, key=lambda term: len(term[0])):
-        holder = next((wire for wire in wires if wire not in used), None)
-        if holder is None:
-            holder = next(work)
-            compute.ops += [Op("cx", (wire, holder)) for wire in wires]
-        else:
-            used.update(wires)
-            in_place += [Op("cx", (wire, holder)) for wire in wires if wire != holder]
-        holders.append((holder, value))
-    compute.ops += reversed(in_place)
-    rotations = [Op("rz", (holder,), 2 * clock[0][1] * value) for holder, value in holders]
-    for controls, factor in clock[1:]:
-        copies = [next(work) for _ in holders]
-        emit_copies(compute, [*controls, *copies])
-        for copy, (holder, value) in zip(copies, holders, strict=True):
-            compute.add("cx", holder, copy)
-            rotations.append(Op("rz", (copy,), 2 * factor * value))
-    return [*compute.ops, *rotations, *reversed(compute.ops)]
-
-
-def parallel_stage(
-    frame: Frame, blocks: Sequence[Block], clock: Clock, first_work: int, capacity: int
-) -> list[Op]:
-    """A stage in rounds of ``capacity`` terms, each round one layer of rotations."""
-    circuits = [frame.layers(block) for block in blocks]
-    terms = [term for layers in circuits for term in layers[0].terms]
-    ops = [op for layers in circuits for op in layers[0].gates]
-    for start in range(0, len(terms), capacity):
-        ops += _round(terms[start : start + capacity], clock, first_work)
-    return ops + [op for layers in circuits for layer in layers[1:] for op in layer.gates]

@@ -5,9 +5,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from .._checks import TooLargeError
 from .blocks import bits
 
 Swap = tuple[int, int]
+MAX_SWAPS = 5_000_000
 _LONG_STRING = 4
 """Longer strings are split in regular runs, whose gates can be shared; others spread the load."""
 
@@ -42,8 +44,16 @@ def count_swaps(before: np.ndarray, after: np.ndarray) -> int:
     return int(np.count_nonzero((before[:, None] < before) & (after[:, None] > after)))
 
 
-def sorting_swaps(before: np.ndarray, after: np.ndarray) -> list[Swap]:
-    """The fewest swaps of neighbours between two placings, in at most one layer a mode."""
+def sorting_swaps(before: np.ndarray, after: np.ndarray, made: int = 0) -> list[Swap]:
+    """The fewest swaps of neighbours between two placings, in at most one layer a mode.
+
+    ``made`` is how many swaps the schedule has already.
+    """
+    if made + len(before) ** 2 // 2 > MAX_SWAPS and made + count_swaps(before, after) > MAX_SWAPS:
+        raise TooLargeError(
+            f"this schedule needs over {MAX_SWAPS:,} swaps, which is the limit; schedule='packed' "
+            "with connectivity='all' needs the fewest, and count_trotter counts large ski lifts"
+        )
     order = before.argsort()
     swaps: list[Swap] = []
     parity = 0
@@ -68,6 +78,7 @@ class LineRouter:
     def __init__(self, num_modes: int) -> None:
         self._start = self._places = np.arange(num_modes)
         self._groups: list[Sequence[int]] = []
+        self._made = 0
 
     def costs(self, groups: np.ndarray) -> np.ndarray:
         """About how many swaps each row of modes needs."""
@@ -81,7 +92,8 @@ class LineRouter:
 
     def finish_stage(self) -> list[Swap]:
         """The swaps that the coming stage needs."""
-        swaps = sorting_swaps(self._start, self._places)
+        swaps = sorting_swaps(self._start, self._places, self._made)
+        self._made += len(swaps)
         self._start, self._groups = self._places, []
         return swaps
 

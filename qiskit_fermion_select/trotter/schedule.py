@@ -52,7 +52,7 @@ class Schedule(Tabular):
 def _ski_lift_stages(
     families: list[Family], num_modes: int, line: bool
 ) -> tuple[list[Packed], list[Swap]]:
-    stages, places = [], np.arange(num_modes)
+    stages, places, made = [], np.arange(num_modes), 0
     for family in families:
         blocks = family.blocks()
         for rows, labels, pairs in lifts(family, num_modes):
@@ -62,7 +62,9 @@ def _ski_lift_stages(
                     places = gathered(before, family.modes[stage])
                     if family.kind == "triple":
                         places = _hops_together(places, family.modes[stage])
-                stages.append(([blocks[i] for i in stage], sorting_swaps(before, places)))
+                swaps = sorting_swaps(before, places, made)
+                made += len(swaps)
+                stages.append(([blocks[i] for i in stage], swaps))
     return stages, sorting_swaps(places, np.arange(num_modes))
 
 

@@ -91,6 +91,42 @@ def test_control_value_multiplies_the_time(ancillas, fourth_order):
     check(h, controls=2, ancillas=ancillas, steps=2, order=4, fourth_order=fourth_order)
 
 
+@pytest.mark.parametrize("controls", [0, 1, 2])
+@pytest.mark.parametrize(
+    "terms",
+    [
+        {"+_0 -_2": 1, "+_0 -_2 +_1 -_1": 0.3, "+_0 -_2 +_3 -_3": -0.6},
+        {"+_0 +_3": 1j, "+_1 -_2": 0.5 + 0.2j},
+        {"+_0 -_2 +_1 -_3": 0.7, "+_0 -_2 +_3 -_1": 0.7},
+        {"+_0 -_3 +_1 -_2": 0.7j, "+_0 -_3 +_2 -_1": -0.7j, "+_0 -_1": 0.4},
+    ],
+)
+def test_hops_become_conditions_with_ancillas(terms, controls):
+    flip = str.maketrans("+-", "-+")
+    adjoint = {" ".join(k.translate(flip).split()[::-1]): np.conj(v) for k, v in terms.items()}
+    h = FermionHamiltonian.from_terms(terms | adjoint, 4)
+    check(h, controls=controls, ancillas=True)
+    if controls:
+        rotations = trotter_circuit(h, 0.1, controls=controls, ancillas=True).count_ops()["rz"]
+        assert rotations <= h.num_terms * (controls + 1) / 2
+
+
+def test_conditions_side_by_side_under_control():
+    check(hubbard(1, 3), controls=1, ancillas=True, order=2)
+    terms = naive.all_terms(example_molecule("h4"))
+    mixed = {k: -v for k, v in terms if len({i // 2 for i in k}) == 4 and k[1] < 8 <= k[2]}
+    check(FermionHamiltonian.from_majorana(mixed, 8), controls=1, ancillas=True)
+
+
+def test_long_strings_of_a_lattice_share_their_gates():
+    terms = {f"+_{p} -_{q}": 0.1 * (p + q) for p in range(14) for q in range(14) if abs(p - q) == 7}
+    h = FermionHamiltonian.from_terms(terms, 14)
+    check(h)
+    schedule = trotter_schedule(h)
+    swaps = sum(len(stage.swaps) for stage in schedule.stages) + len(schedule.closing_swaps)
+    assert count_resources(trotter_circuit(h, 0.1)).two_qubit_count < swaps + 2 * 7
+
+
 def test_every_kind_of_term_in_parallel_rounds():
     check(random_hamiltonian(4, 1.0), controls=1, ancillas=True)
     check(example_molecule("h4"), ancillas=True)
@@ -200,7 +236,8 @@ def test_gate_under_control_and_inverted(controls, value, connectivity):
 def test_gate_spends_ancillas_only_where_they_help():
     gate = FermionEvolutionGate(example_molecule("h4"), 0.1).control()
     plain, helped = (count_resources(gate.synthesize(spare)) for spare in (0, 50))
-    assert plain.rotation_count == helped.rotation_count == 2 * 184 + 1
+    assert plain.rotation_count == 2 * 184 + 1
+    assert helped.rotation_count < 0.6 * plain.rotation_count
     assert helped.rotation_depth < plain.rotation_depth / 2
     assert gate.synthesize(1).num_qubits == gate.num_qubits
 

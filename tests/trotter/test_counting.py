@@ -7,12 +7,13 @@ from qiskit_fermion_select.hamiltonians import example_molecule
 from qiskit_fermion_select.trotter import count_trotter, counting, trotter_circuit
 from tests.reference import trotter as naive
 
-FIELDS = ("num_qubits", "rotation_count", "two_qubit_count", "t_count", "t_depth")
+FIELDS = ("num_qubits", "rotation_count", "two_qubit_count", "t_count")
 
 
 def assert_counts(count, circuit):
     cost = count_resources(circuit)
     assert [getattr(count, name) for name in FIELDS] == [getattr(cost, name) for name in FIELDS]
+    assert count.t_depth >= cost.t_depth
     assert count.rotation_depth >= cost.rotation_depth
     assert count.rotation_depth == cost.rotation_depth or not count.depth_is_exact
 
@@ -52,6 +53,16 @@ def test_a_number_stands_for_a_dense_hamiltonian(n, in_bulk, monkeypatch):
     assert count.depth_is_exact
     assert count.num_terms == h.num_terms
     assert_counts(count, trotter_circuit(h, 0.1, schedule="ski_lift", controls=1, ancillas=True))
+
+
+@pytest.mark.parametrize("controls", [0, 1, 3])
+def test_toffoli_gates_of_a_molecule_are_counted(controls, monkeypatch):
+    h, options = example_molecule("h4"), {"order": 2, "controls": controls, "ancillas": True}
+    circuit, count = trotter_circuit(h, 0.1, **options), count_trotter(h, **options)
+    assert_counts(count, circuit)
+    assert count.t_depth == count_resources(circuit).t_depth > 0
+    monkeypatch.setattr(counting, "_MAX_WALKED_GATES", 0)
+    assert_counts(count_trotter(h, **options), circuit)
 
 
 def test_many_steps_are_counted_without_walking_them():

@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
 
-from qiskit_fermion_select import FermionHamiltonian, hubbard
+from qiskit_fermion_select import FermionHamiltonian, TooLargeError, hubbard
 from qiskit_fermion_select.hamiltonians import example_molecule
 from qiskit_fermion_select.plotting.schedule import plot_schedule
-from qiskit_fermion_select.trotter import trotter_schedule
+from qiskit_fermion_select.trotter import routing, trotter_schedule
 from qiskit_fermion_select.trotter.routing import sorting_swaps
 from tests.reference import trotter as naive
 
@@ -86,6 +86,13 @@ def test_permutations_take_the_fewest_swaps_in_few_layers(places):
 @pytest.mark.parametrize("side", [4, 5, 8])
 def test_a_lattice_takes_a_constant_number_of_stages(side):
     assert len(trotter_schedule(hubbard(side, side)).stages) <= 6
+
+
+@pytest.mark.parametrize("name", ["packed", "ski_lift"])
+def test_too_many_swaps_are_refused(name, monkeypatch):
+    monkeypatch.setattr(routing, "MAX_SWAPS", 100)
+    with pytest.raises(TooLargeError, match="over 100 swaps"):
+        trotter_schedule(hubbard(4, 4), name, connectivity="line")
 
 
 def test_table_and_picture_show_every_block():
