@@ -89,7 +89,7 @@ def test_refusals_and_the_empty_circuit():
     circuit = QuantumCircuit(1)
     assert count_resources(circuit) == Resources(1, 0, 0, 0, 0, 0, 0, 0)
     circuit.append(Gate("mystery", 1, []), [0])
-    with pytest.raises(ValueError, match="'mystery'.*opaque"):
+    with pytest.raises(ValueError, match=r"'mystery'.*opaque"):
         count_resources(circuit)
     with pytest.raises(TypeError, match="QuantumCircuit"):
         count_resources("h q[0];")

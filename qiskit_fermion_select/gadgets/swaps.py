@@ -59,18 +59,20 @@ def emit_toffoli_layer(
 def emit_swap_up(
     controller: Controller,
     index: Sequence[Signal],
-    qubits: Sequence[int],
+    qubits: Sequence[int | None],
     *,
     exact: bool,
     when: Condition = (),
 ) -> None:
     """Move the state of ``qubits[index]`` to ``qubits[0]``, by n - 1 controlled swaps.
 
-    The lowest index bit goes first, so that most swaps are between neighbours.
+    The lowest index bit goes first, so that most swaps are between neighbours. ``None``
+    marks an index that is not used, as when the index is a column and a row.
     """
     for level, bit in enumerate(index):
         step = 1 << level
-        pairs = list(zip(qubits[:: 2 * step], qubits[step :: 2 * step], strict=False))
+        places = zip(qubits[:: 2 * step], qubits[step :: 2 * step], strict=False)
+        pairs = [(a, b) for a, b in places if a is not None and b is not None]
         back = [(b, a) for a, b in pairs]
         if bit.qubits or bit.negated:
             _cx_each(controller.gates, back)
@@ -81,7 +83,7 @@ def emit_swap_up(
 def swapped_up(
     gates: GateList,
     index: Sequence[Signal],
-    qubits: Sequence[int],
+    qubits: Sequence[int | None],
     *,
     exact: bool,
     spare: Sequence[int] = (),
@@ -98,7 +100,7 @@ def swapped_up(
 def emit_inject_select(
     gates: GateList,
     index: Sequence[Signal],
-    qubits: Sequence[int],
+    qubits: Sequence[int | None],
     choices: Mapping[str, Condition],
     *,
     exact: bool,
@@ -109,15 +111,15 @@ def emit_inject_select(
     An exact SwapUp serves all letters. The phase-incorrect one is run once a letter, in the basis
     where that letter is Z.
     """
-    head = Controller(gates)
+    head, present = Controller(gates), [qubit for qubit in qubits if qubit is not None]
     if exact:
         with swapped_up(gates, index, qubits, exact=True, spare=spare):
             for letter, when in choices.items():
-                head.pauli(when, {qubits[0]: letter})
+                head.pauli(when, {present[0]: letter})
         return
     for letter, when in choices.items():
         with (
-            in_z_basis(gates, dict.fromkeys(qubits, letter)),
+            in_z_basis(gates, dict.fromkeys(present, letter)),
             swapped_up(gates, index, qubits, exact=False, spare=spare),
         ):
-            head.pauli(when, {qubits[0]: "z"})
+            head.pauli(when, {present[0]: "z"})

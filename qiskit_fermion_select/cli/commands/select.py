@@ -1,0 +1,96 @@
+"""``fermion-select select``: build a Select oracle, verify it and compare the methods."""
+
+from dataclasses import asdict
+from typing import Annotated
+
+import typer
+
+from ..inputs import ExampleOption, FileArgument, HubbardOption, load_hamiltonian
+from ..outputs import (
+    JsonOption,
+    OutputOption,
+    SeedOption,
+    check_output,
+    progress,
+    report,
+    write_circuit,
+)
+
+
+def command(
+    file: FileArgument = None,
+    example: ExampleOption = None,
+    hubbard: HubbardOption = None,
+    method: Annotated[
+        str, typer.Option(help="The Select to verify and write: majorana, wan, wan_exact or unary.")
+    ] = "majorana",
+    controlled: Annotated[bool, typer.Option("--controlled", help="Add a control qubit.")] = False,
+    samples: Annotated[int, typer.Option(min=0, help="Terms to verify on Aer; 0 skips it.")] = 8,
+    seed: SeedOption = 0,
+    as_json: JsonOption = False,
+    output: OutputOption = None,
+) -> None:
+    """Build Select(H), verify it on Aer, and compare the cost of the methods."""
+    check_output(output)
+    with progress() as show:
+        show("Reading the Hamiltonian")
+        from ... import BlockEncoding, TooLargeError, count_resources
+        from ...lcu import METHODS, verify_select
+        from ...resources import CONVENTION, cost_table
+
+        name, h = load_hamiltonian(file, example, hubbard)
+        show(f"Building the {method} Select")
+        encoding = BlockEncoding(h, method)
+        circuit = encoding.select(controlled)
+        costs, too_large = {}, []
+        for other in METHODS:
+            show(f"Counting the {other} Select")
+            try:
+                built = circuit if other == method else BlockEncoding(h, other).select(controlled)
+            except TooLargeError:
+                too_large.append(other)
+            else:
+                costs[other] = count_resources(built)
+        check = None
+        if samples:
+            check = verify_select(
+                encoding,
+                circuit,
+                samples=samples,
+                seed=seed,
+                progress=lambda run, runs: show(f"Verifying on Aer: run {run} of {runs}"),
+            )
+            if not check.passed:
+                raise ValueError(
+                    f"the {method} Select failed its check for the selection values "
+                    f"{check.wrong_values}, so nothing was written: please report this"
+                )
+        if output:
+            show(f"Writing {output}")
+            write_circuit(circuit, output)
+
+    lines = [
+        f"{name}: {h.num_modes:,} modes, {h.num_terms:,} terms",
+        f"one-norm {encoding.one_norm:.10g}, offset {encoding.offset:.10g}",
+        f"{method} Select verified on Aer: {check.terms_checked} terms with their phases, "
+        f"largest error {check.error:.0e}"
+        if check
+        else f"{method} Select not verified (--samples 0)",
+        *(f"The {other} Select is too large to build, and is left out." for other in too_large),
+        *([f"Wrote the {method} Select to {output}"] if output else []),
+    ]
+    data = {
+        "hamiltonian": name,
+        "num_modes": h.num_modes,
+        "num_terms": h.num_terms,
+        "one_norm": encoding.one_norm,
+        "offset": encoding.offset,
+        "method": method,
+        "controlled": controlled,
+        "verified": bool(check),
+        "terms_checked": check.terms_checked if check else 0,
+        "costs": {other: asdict(cost) for other, cost in costs.items()},
+        "too_large": too_large,
+        "convention": CONVENTION,
+    }
+    report(as_json, data, *lines, cost_table(costs, "method"))

@@ -1,0 +1,265 @@
+"""A Hamiltonian as a linear combination of Paulis, with its Select, Prepare and walk."""
+
+from collections.abc import Iterator
+from functools import cached_property, partial
+
+import numpy as np
+from qiskit.circuit import QuantumCircuit
+from qiskit.quantum_info import Pauli, SparsePauliOp
+
+from .._checks import check_bool, check_choice, check_int, check_real
+from .._table import Table, Tabular
+from ..gadgets.gate_list import GateList, lay_out
+from ..gadgets.reflection import emit_reflection
+from ..hamiltonians import FermionHamiltonian
+from .alias_table import AliasSizes, choose_sizes, coefficient_errors
+from .lattice import find_lattice
+from .prepare import Prepare
+from .prepare_alias import alias_prepare
+from .prepare_exact import exact_prepare
+from .prepare_lattice import lattice_prepare, lattice_seed
+from .select import GivenWords, Select
+from .select_majorana import MajoranaSelect
+from .select_unary import UnarySelect, signed_paulis
+from .select_wan import WanSelect
+from .slots import coefficients
+from .walk_cost import WalkCost, count_walk_step
+from .words import Terms
+
+METHODS = ("majorana", "wan", "wan_exact", "unary")
+PREPARES = ("exact", "alias", "lattice")
+DEFAULT_PRECISION = 1e-4
+_CHUNK = 4096
+
+
+class BlockEncoding(Tabular):
+    """``H = offset + one_norm * <0|circuit()|0>``, the zeros being those of ``selection``.
+
+    Circuits have the registers ``control``, ``selection``, ``work`` and ``system``, in that order
+    and absent when empty. ``selection`` has the same size in all of them.
+
+    Args:
+        hamiltonian: A ``FermionHamiltonian``, or for ``"unary"`` also a Hermitian ``SparsePauliOp``.
+        method: The Select: ``"majorana"``, ``"wan"``, ``"wan_exact"`` or ``"unary"``.
+        prepare: The Prepare: ``"exact"``, ``"alias"`` or ``"lattice"``.
+        precision: For ``"alias"``, the largest error in any term's coefficient, in the
+            Hamiltonian's units. The default is 1e-4.
+        max_work_qubits: For ``"alias"``, a cap on Prepare's work qubits. Fewer cost more T gates.
+        measured: Uncompute ANDs by measurement, which saves T gates. Circuits that hold such a
+            measurement cannot be inverted or made into gates.
+
+    >>> from qiskit_fermion_select import count_resources, hubbard
+    >>> encoding = BlockEncoding(hubbard(4, 4))
+    >>> encoding.one_norm, count_resources(encoding.select()).t_count
+    (112.0, 240)
+    """
+
+    def __init__(
+        self,
+        hamiltonian: FermionHamiltonian | SparsePauliOp,
+        method: str = "majorana",
+        prepare: str = "exact",
+        *,
+        precision: float | None = None,
+        max_work_qubits: int | None = None,
+        measured: bool = False,
+    ) -> None:
+        self._method = check_choice("method", method, METHODS)
+        self._prepare_name = check_choice("prepare", prepare, PREPARES)
+        self._measured = check_bool("measured", measured)
+        self._h = h = _as_fermionic(hamiltonian, method)
+        if precision is not None:
+            precision = check_real("precision", precision, positive=True)
+        if max_work_qubits is not None:
+            max_work_qubits = check_int("max_work_qubits", max_work_qubits, 0)
+        self._weights = abs(coefficients(h))
+        build = partial(_select, h, method, measured)
+        self._lattice = find_lattice(h, build) if prepare == "lattice" else None
+        self._select = self._lattice.select if self._lattice else build(None)
+        self._alias: AliasSizes | None = None
+        seed = lattice_seed(self._lattice) if self._lattice else 1
+        if prepare == "alias":
+            self._alias = choose_sizes(
+                self._weights,
+                self._select.words.width,
+                precision or DEFAULT_PRECISION,
+                max_work_qubits,
+                measured,
+            )
+            seed = self._alias.seed
+        self._width = max(self._select.words.width, seed, 1)
+
+    @property
+    def hamiltonian(self) -> FermionHamiltonian:
+        """The Hamiltonian that is encoded."""
+        return self._h
+
+    @property
+    def method(self) -> str:
+        """The name of the Select construction."""
+        return self._method
+
+    @property
+    def num_selection_qubits(self) -> int:
+        """The size of the ``selection`` register."""
+        return self._width
+
+    @property
+    def offset(self) -> float:
+        """The identity's coefficient, which is not encoded."""
+        return self._h.constant
+
+    @property
+    def one_norm(self) -> float:
+        """The sum of the terms' weights."""
+        return self._h.one_norm
+
+    @cached_property
+    def _errors(self) -> tuple[float, float]:
+        if self._alias is None:
+            return 0.0, 0.0
+        errors = coefficient_errors(self._weights, self._alias.shares)
+        return float(errors.max()), float(errors.sum())
+
+    @property
+    def coefficient_error(self) -> float:
+        """The largest error that Prepare makes in a coefficient. Only ``"alias"`` makes any."""
+        return self._errors[0]
+
+    @property
+    def energy_error(self) -> float:
+        """The sum of Prepare's coefficient errors, which bounds the shift of every energy."""
+        return self._errors[1]
+
+    def terms(self) -> Iterator[tuple[int, float, Pauli]]:
+        """Yield each term's value of the selection register, its weight and its signed Pauli."""
+        for start in range(0, self._h.num_terms, _CHUNK):
+            yield from self._terms(np.arange(start, min(start + _CHUNK, self._h.num_terms)))
+
+    def _terms(self, numbers: Terms) -> Iterator[tuple[int, float, Pauli]]:
+        for value, weight, (z, x, negative) in zip(
+            self._select.words.values(numbers),
+            self._weights[numbers].tolist(),
+            signed_paulis(self._h, numbers),
+            strict=True,
+        ):
+            yield value, weight, Pauli((z, x, 2 * negative))
+
+    def select(self, controlled: bool = False, *, max_ancillas: int = 0) -> QuantumCircuit:
+        """Apply to ``system`` the Pauli of the term that ``selection`` holds.
+
+        What it does for a value that is no term's is not specified. With the control off it is
+        the identity. Given ``max_ancillas``, the tree methods keep copies of selection bits in
+        ``work`` for less depth; two for each mode make the depth logarithmic.
+        """
+        controls = int(check_bool("controlled", controlled))
+        work = max(self._select.work(controls), check_int("max_ancillas", max_ancillas, 0))
+        system, control, clean = self._qubits(controls, work)
+        gates = GateList()
+        self._select.emit(gates, control, system, clean)
+        return self._to_circuit(gates, "select", system, control)
+
+    def prepare(self) -> QuantumCircuit:
+        """Take zero to a state where ``selection`` holds each term with ``weight / one_norm``.
+
+        ``"exact"`` gives positive amplitudes. The others leave junk in ``work``.
+        """
+        registers, _ = lay_out(selection=self._width, work=self._prepare.work)
+        return self._prepare.forward.to_circuit(registers, "prepare")
+
+    def circuit(self, controlled: bool = False) -> QuantumCircuit:
+        """Prepare, Select and the inverse of Prepare. ``work`` ends in zero."""
+        return self._step("block_encoding", check_bool("controlled", controlled))
+
+    def walk(self, controlled: bool = False) -> QuantumCircuit:
+        """``circuit()`` and then the reflection about zero.
+
+        Zero in ``selection`` beside an eigenstate of energy E is an equal superposition of two
+        eigenstates of the walk, with the phases ``+-arccos((E - offset) / one_norm)``.
+        """
+        return self._step("walk", check_bool("controlled", controlled))
+
+    def count_walk(self, controlled: bool = False) -> WalkCost:
+        """The cost of ``walk(controlled)``, without building an alias table or a unary Select."""
+        controls = int(check_bool("controlled", controlled))
+        prepare = self._alias or self._prepare
+        select = self._select if isinstance(self._select, UnarySelect) else self.select(controlled)
+        return count_walk_step(
+            prepare, select, controls, self._width, self._h.num_modes, measured=self._measured
+        )
+
+    def table(self) -> Table:
+        """What is encoded, and how."""
+        rows = [
+            ("modes", self._h.num_modes),
+            ("terms", self._h.num_terms),
+            ("offset", self.offset),
+            ("one-norm", self.one_norm),
+            ("selection qubits", self._width),
+            ("coefficient error", self.coefficient_error),
+        ]
+        return Table(("BlockEncoding", f"{self._method}, {self._prepare_name}"), rows)
+
+    @cached_property
+    def _prepare(self) -> Prepare:
+        if self._lattice:
+            return lattice_prepare(self._lattice, self._width, measured=self._measured)
+        if self._alias:
+            return alias_prepare(self._select.words, self._weights, self._alias, self._width)
+        return exact_prepare(self._select.words, self._weights, self._width)
+
+    def _qubits(self, controls: int, work: int) -> tuple[range, range, range]:
+        """The numbers of the system, control and work qubits, after the selection qubits."""
+        _, (_, clean, system, control) = lay_out(
+            selection=self._width, work=work, system=self._h.num_modes, control=controls
+        )
+        return system, control, clean
+
+    def _step(self, name: str, controlled: bool) -> QuantumCircuit:
+        prepare = self._prepare
+        system, control, work = self._qubits(
+            controlled, prepare.work + self._select.work(controlled)
+        )
+        gates = GateList()
+        gates.extend(prepare.forward)
+        self._select.emit(gates, control, system, work[prepare.work :])
+        gates.extend(prepare.backward)
+        if name == "walk":
+            emit_reflection(
+                gates, range(prepare.seed), control, work, system, measured=self._measured
+            )
+        return self._to_circuit(gates, name, system, control)
+
+    def _to_circuit(
+        self, gates: GateList, name: str, system: range, control: range
+    ) -> QuantumCircuit:
+        """The circuit, less the last work qubits if no gate touches them."""
+        touched = {qubit for op in gates.ops for qubit in op.qubits}
+        stop = max((q + 1 for q in touched if self._width <= q < system.start), default=self._width)
+        registers, _ = lay_out(
+            control=len(control), selection=self._width, work=stop - self._width, system=len(system)
+        )
+        return gates.to_circuit(registers, name, [*control, *range(stop), *system])
+
+
+def _as_fermionic(hamiltonian: object, method: str) -> FermionHamiltonian:
+    if isinstance(hamiltonian, SparsePauliOp) and method == "unary":
+        hamiltonian = FermionHamiltonian.from_sparse_pauli_op(hamiltonian)
+    if not isinstance(hamiltonian, FermionHamiltonian):
+        raise TypeError(
+            "hamiltonian must be a FermionHamiltonian, or with method='unary' a SparsePauliOp, "
+            f"got {type(hamiltonian).__name__} with method={method!r}"
+        )
+    if not hamiltonian.num_terms:
+        raise ValueError(
+            f"the Hamiltonian is the constant {hamiltonian.constant}: there is no term to encode"
+        )
+    return hamiltonian
+
+
+def _select(h: FermionHamiltonian, method: str, measured: bool, given: GivenWords | None) -> Select:
+    if method == "majorana":
+        return MajoranaSelect(h, given)
+    if method == "unary":
+        return UnarySelect(h, given, measured=measured)
+    return WanSelect(h, given, exact=method == "wan_exact")

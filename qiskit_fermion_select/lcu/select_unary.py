@@ -1,0 +1,80 @@
+"""Select by unary iteration over the terms."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._checks import TooLargeError
+from ..gadgets.controller import Controller
+from ..gadgets.gate_list import MAX_GATES, GateList
+from ..gadgets.unary import unary_iteration
+from ..hamiltonians import FermionHamiltonian
+from ..hamiltonians.jordan_wigner import to_paulis
+from .select import GivenWords
+from .words import Terms, Words, bit
+
+_CHUNK = 1024
+_GATES_PER_STEP = 30
+
+
+def signed_paulis(
+    h: FermionHamiltonian, terms: Terms
+) -> Iterator[tuple[NDArray[np.bool_], NDArray[np.bool_], bool]]:
+    """The z bits, x bits and minus sign of each of these terms, a few at a time in memory."""
+    for start in range(0, len(terms), _CHUNK):
+        rows = terms[start : start + _CHUNK]
+        z, x = np.zeros((2, len(rows), h.num_modes), bool)
+        negative = np.zeros(len(rows), bool)
+        for indices, coefficients in h.majorana_terms.values():
+            here = (rows >= 0) & (rows < len(indices))
+            z[here], x[here], sign = to_paulis(indices[rows[here]], h.num_modes)
+            negative[here] = sign * coefficients[rows[here]] < 0
+            rows = rows - len(indices)
+        yield from zip(z, x, negative.tolist(), strict=True)
+
+
+class UnarySelect:
+    """One controlled Pauli for each term. Unless words are given, a term's word is its number."""
+
+    def __init__(self, h: FermionHamiltonian, given: GivenWords | None, *, measured: bool) -> None:
+        self._h, self._measured = h, measured
+        self.words = given.words if given else Words(h.num_terms)
+        if not given:
+            for level in range((h.num_terms - 1).bit_length()):
+                self.words.signal(bit(np.arange(h.num_terms), level), own_qubit=True)
+
+    def work(self, num_controls: int) -> int:
+        """One for each index bit and control, less one."""
+        return max(self.words.width + num_controls - 1, 0)
+
+    def ands(self, num_controls: int) -> int:
+        """How many ANDs it computes and clears."""
+        return max(self._h.num_terms + num_controls - 2, 0)
+
+    def emit(
+        self, gates: GateList, controls: Sequence[int], system: Sequence[int], clean: Sequence[int]
+    ) -> None:
+        """Apply the selected term if all controls are 1."""
+        self._check_size()
+        controller, values = Controller(gates), self.words.values()
+        terms = np.array(sorted(range(len(values)), key=values.__getitem__))
+        index = range(self.words.width)
+        flags = unary_iteration(
+            gates, sorted(values), index, clean, controls, measured=self._measured
+        )
+        for flag, (z, x, negative) in zip(flags, signed_paulis(self._h, terms), strict=True):
+            letters = {system[q]: " xzy"[x[q] + 2 * z[q]] for q in np.flatnonzero(z | x)}
+            controller.pauli((flag,), letters)
+            controller.phase((flag,), 4 * negative)
+
+    def _check_size(self) -> None:
+        size = _GATES_PER_STEP * self._h.num_terms
+        for degree, (indices, _) in self._h.majorana_terms.items():
+            ends = (indices >> 1).sum(axis=0, dtype=np.int64)[::-1]  # of the strings of Z
+            size += 2 * int(ends[::2].sum() - ends[1::2].sum()) + 2 * degree * len(indices)
+        if size > MAX_GATES:
+            raise TooLargeError(
+                f"the unary Select of {self._h.num_terms:,} terms has about {size:,} gates, past "
+                f"the limit of {MAX_GATES:,}: use method='majorana', or count_walk for its T count"
+            )
