@@ -1,0 +1,49 @@
+"""Gates with many controls."""
+
+from collections import deque
+from collections.abc import Sequence
+from itertools import pairwise
+
+from qiskit.synthesis import synth_mcx_1_dirty_kg24, synth_mcx_noaux_v24
+
+from .gate_list import GateList
+from .reversible import Reversible
+
+
+def emit_conjunction(logic: Reversible, qubits: Sequence[int], keep: int, room: int) -> list[int]:
+    """Return at most ``keep`` qubits whose AND is that of ``qubits``, at a Toffoli for each other.
+
+    It takes up to ``room`` work qubits. With enough of them it is a tree. Fewer must be at least
+    one, with ``keep`` at least two, and cost depth but no more Toffolis.
+    """
+    pending = deque(qubits)
+    needed = len(pending) - keep
+    for _ in range(needed if needed <= room else room - 1):
+        pending.append(logic.product(pending.popleft(), pending.popleft()))
+    return list(pending) if len(pending) <= keep else _ladder(logic, list(pending))
+
+
+def _ladder(logic: Reversible, qubits: list[int]) -> list[int]:
+    """Khattar and Gidney's conditionally clean ancillas: where a pair's AND is 1, so are both."""
+
+    def onto_known_one(a: int, b: int, target: int) -> int:
+        logic.x(target)
+        return logic.product(a, b, target)
+
+    pairs = list(zip(qubits[::2], qubits[1::2], strict=False))
+    held = [logic.product(*pairs[0])]
+    for (_, free), pair in pairwise(pairs):
+        held.append(onto_known_one(*pair, free))
+    rest = qubits[-1] if len(qubits) % 2 else held.pop()
+    for index in range(len(held) - 1, 0, -1):
+        rest = onto_known_one(rest, held[index], pairs[index - 1][0])
+    return [held[0], rest]
+
+
+def emit_mcx(gates: GateList, controls: Sequence[int], target: int, dirty: Sequence[int]) -> None:
+    """An exact multi-controlled X. Past two controls it borrows a ``dirty`` qubit if it can."""
+    if len(controls) < 3:
+        gates.add("c" * len(controls) + "x", *controls, target)
+    else:
+        synthesis = synth_mcx_1_dirty_kg24 if dirty else synth_mcx_noaux_v24
+        gates.add_circuit(synthesis(len(controls)), [*controls, target, *dirty[:1]])

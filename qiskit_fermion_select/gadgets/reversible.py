@@ -1,0 +1,106 @@
+"""Classical logic on qubits that is computed, looked at, and then undone."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from .controller import Signal
+from .gate_list import GateList, Op
+from .toffoli import emit_and, emit_relative_toffoli, emit_unand
+
+
+class Reversible:
+    """X, CNOT and Toffoli gates, with work qubits numbered from ``first_work`` on.
+
+    Since all of it is undone, it may leave garbage and stray phases: a Toffoli costs 4 T each way.
+    """
+
+    def __init__(self, first_work: int) -> None:
+        self.ops: list[Op] = []
+        self.num_work = 0
+        self._first_work = first_work
+        self._returned: list[int] = []
+
+    @property
+    def num_toffolis(self) -> int:
+        """The Toffolis of the computation, without those that undo it."""
+        return sum(len(op.qubits) == 3 for op in self.ops)
+
+    @property
+    def num_idle(self) -> int:
+        """How many work qubits are back in zero, to be used again before any new one."""
+        return len(self._returned)
+
+    def clean(self) -> int:
+        """A work qubit in zero."""
+        if self._returned:
+            return self._returned.pop()
+        self.num_work += 1
+        return self._first_work + self.num_work - 1
+
+    def give_back(self, *qubits: int) -> None:
+        """Take back work qubits that are in zero again."""
+        self._returned.extend(qubits)
+
+    def x(self, *qubits: int) -> None:
+        """Negate each qubit."""
+        self.ops.extend(Op("x", (qubit,)) for qubit in qubits)
+
+    def xor(self, source: int | Signal, target: int) -> None:
+        """``target ^= source``."""
+        signal = Signal.of(source) if isinstance(source, int) else source
+        self.ops.extend(Op("cx", (qubit, target)) for qubit in sorted(signal.qubits))
+        if signal.negated:
+            self.x(target)
+
+    def copy(self, source: int | Signal) -> int:
+        """A work qubit that holds ``source``."""
+        target = self.clean()
+        self.xor(source, target)
+        return target
+
+    def product(self, a: int, b: int, target: int | None = None) -> int:
+        """XOR ``a AND b`` into ``target``, by default a new work qubit, and return it."""
+        name = "and" if target is None else "ccx"
+        target = self.clean() if target is None else target
+        self.ops.append(Op(name, (a, b, target)))
+        return target
+
+    @contextmanager
+    def computed(self, gates: GateList, *, measured: bool = False) -> Iterator[None]:
+        """Emit the logic before a block that changes none of its bits, and undo it afterwards.
+
+        If ``measured``, products on new work qubits are undone by measurement, with no T gate.
+        There must then be no other products.
+        """
+        ops = _without_pairs(self.ops)
+        for op in ops:
+            if len(op.qubits) < 3:
+                gates.ops.append(op)
+            else:
+                (emit_and if measured else emit_relative_toffoli)(gates, *op.qubits)
+        yield
+        for op in reversed(ops):
+            if len(op.qubits) < 3:
+                gates.ops.append(op)
+            elif measured:
+                emit_unand(gates, *op.qubits, measured=op.name == "and")
+            else:
+                emit_relative_toffoli(gates, *op.qubits)
+
+
+def _without_pairs(ops: list[Op]) -> list[Op]:
+    """The same logic without equal neighbouring X gates or CNOTs."""
+    kept: dict[int, Op] = {}
+    history: dict[int, list[int]] = defaultdict(lambda: [-1])
+    for position, op in enumerate(ops):
+        last, *others = {history[qubit][-1] for qubit in op.qubits}
+        if not others and len(op.qubits) < 3 and kept.get(last) == op:
+            del kept[last]
+            for qubit in op.qubits:
+                history[qubit].pop()
+        else:
+            kept[position] = op
+            for qubit in op.qubits:
+                history[qubit].append(position)
+    return list(kept.values())

@@ -1,0 +1,197 @@
+"""Gauss's law as a sum of bits, and its test column by column.
+
+A test returns *checks*: qubits that are all 1 exactly where the law holds, or ``None`` if it never
+does. Each check may be wrong wherever another fails, which is what saves Toffolis.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from ..gadgets.adders import emit_compress, emit_less_than, emit_parity_of, emit_sum
+from ..gadgets.controller import Signal
+from ..gadgets.reversible import Reversible
+from .law import Law
+
+Checks = list[int] | None
+Columns = list[list[int]]
+"""Qubits by weight: those of column j count 2^j each."""
+
+
+@dataclass
+class Equation:
+    """The registers ``rows`` and the bits ``loose`` add up to one of ``targets``.
+
+    For Z_(2^k) there is one target, and the sum is taken modulo 2^``width``.
+    """
+
+    rows: list[Sequence[int]]
+    loose: Columns
+    targets: Sequence[int]
+    width: int | None
+    lowest: int
+    span: int
+    """With links below N, the sum is from ``lowest`` to ``lowest + span``."""
+
+
+def emit_equation(logic: Reversible, law: Law, *, lean: bool) -> tuple[Equation, list[int]]:
+    """Make every term positive, by ``-x = not(x) - 1``; also return checks that links are below N.
+
+    If ``lean``, the work qubits do not grow with the links.
+    """
+    modulus, n = law.modulus, law.link_bits
+    size = 1 << n if modulus is None else modulus
+    bits = (size - 1).bit_length()
+    cyclic = modulus == 1 << bits
+    links = [range(i * n, (i + 1) * n) for i in range(len(law.signs))]
+    checks = [qubit for link in links for qubit in link[bits:]]
+    logic.x(*checks)
+    if size < 1 << bits:
+        copied = law.signs == (1, -1) and not law.charges and law.static_charge % size == 0
+        for index, link in enumerate(links[:1] if copied else links):  # equal links: test one
+            dirty = links[index - 1] if len(links) > 1 else ()
+            checks.append(emit_less_than(logic, link[:bits], size, dirty if lean else None))
+
+    rows: list[Sequence[int]] = []
+    target, lowest = law.static_charge, 0
+    for link, sign in zip(links, law.signs, strict=True):
+        if sign:
+            rows.append(link[:bits])
+        if sign < 0:
+            logic.x(*link[:bits])
+            target += (1 << bits) - 1
+            lowest += (1 << bits) - size
+    span = len(rows) * (size - 1)
+
+    loose: Columns = [[] for _ in range(bits + 1)]
+    for qubit, charge in enumerate(law.charges, start=len(links) * n):
+        weight = -charge if modulus is None else (size // 2 - charge) % size - size // 2
+        digits = list(_signed_digits(weight))
+        holders = [qubit, *(logic.copy(qubit) for _ in digits[1:])]
+        for holder, (position, negative) in zip(holders, digits, strict=False):
+            loose.extend([] for _ in range(position + 1 - len(loose)))
+            loose[position].append(holder)
+            if negative:
+                logic.x(holder)
+                target += 1 << position
+                lowest += 1 << position
+        lowest += min(weight, 0)
+        span += abs(weight)
+
+    if cyclic:
+        return Equation(rows, loose, [target % size], bits, lowest, span), checks
+    targets: Sequence[int] = [target] if lowest <= target <= lowest + span else []
+    if modulus is not None:
+        targets = range(lowest + (target - lowest) % size, lowest + span + 1, size)
+    return Equation(rows, loose, targets, None, lowest, span), checks
+
+
+def _signed_digits(value: int) -> Iterator[tuple[int, bool]]:
+    """(position, is negative) of the fewest powers of two that, with signs, add up to ``value``."""
+    rest, position = abs(value), 0
+    while rest:
+        if rest & 1:
+            borrow = rest & 3 == 3 and rest != 3
+            yield position, borrow != (value < 0)
+            rest += 1 if borrow else -1
+        rest >>= 1
+        position += 1
+
+
+def capacity(columns: Columns) -> int:
+    """The sum when every bit is 1."""
+    return sum(len(column) << position for position, column in enumerate(columns))
+
+
+def emit_column_test(logic: Reversible, equation: Equation) -> Checks:
+    """Test the equation with the fewest Toffolis, each on a work qubit of its own."""
+    columns = [
+        [*(row[position] for row in equation.rows if position < len(row)), *column]
+        for position, column in enumerate(equation.loose)
+    ]
+    if len(equation.targets) == 1:
+        return emit_equals(logic, columns, equation.targets[0], equation.width)
+    return emit_among(logic, [], columns, equation)
+
+
+def emit_equals(logic: Reversible, columns: Columns, target: int, width: int | None) -> Checks:
+    """Test that the columns add up to ``target``, modulo 2^``width`` if that is given.
+
+    A column's last two bits need no adder: if their parity is right, their carry is known.
+    """
+    checks: list[int] = []
+    most = capacity(columns)
+    while True:
+        if width is None and target in (0, most):
+            rest = [qubit for column in columns for qubit in column]
+            logic.x(*([] if target else rest))
+            return checks + rest
+        if width is None and not 0 < target < most:
+            return None
+        columns.extend([] for _ in range(2 - len(columns)))
+        column, odd = columns.pop(0), target & 1
+        last = width == 1 if width is not None else max(target, most - target) == 1
+        if odd and not column:
+            return None
+        most -= len(column)
+        before = len(columns[0])
+        if not last:
+            emit_compress(logic, column, columns[0])
+            if len(column) == 2 and not odd:
+                columns[0].append(column[0])
+        emit_parity_of(logic, column)
+        logic.x(*([] if odd else column[-1:]))
+        checks += column[-1:]
+        if last:
+            return checks
+        target, most = target >> 1, (most >> 1) + len(columns[0]) - before
+        width = width and width - 1
+
+
+def emit_among(
+    logic: Reversible, low: Sequence[Signal], columns: Columns, equation: Equation
+) -> Checks:
+    """Test that a sum is one of several evenly spaced targets.
+
+    ``low`` are its lowest bits, and ``columns`` add up to the rest. A few bits tell the targets
+    apart, so they say by a small table what all the other bits must be.
+    """
+    targets, width = equation.targets, equation.span.bit_length()
+    digits = [*low, *emit_sum(logic, columns, width - len(low) - 1)][:width]
+    if len(digits) < width:
+        digits.append(emit_parity_of(logic, columns[0] if columns else []))
+    qubits = [min(digit.qubits) if digit.qubits else logic.copy(digit) for digit in digits]
+    step = targets[1] - targets[0]
+    start = (step & -step).bit_length() - 1
+    index = qubits[start : start + (len(targets) - 1).bit_length()]
+
+    # The table also has a bit above the sum's, to refuse an index that no target has.
+    mask = (1 << len(index)) - 1
+    table = [0] * (mask + 1)
+    for count in range(mask + 1):
+        value = targets[0] + count * step
+        reachable = (value - equation.lowest) % (1 << width) <= equation.span
+        false_match = reachable and count >= len(targets)
+        table[value >> start & mask] = value % (1 << width) | false_match << width
+    for bit in range(len(index)):  # to coefficients of products of the index bits
+        for term in range(mask + 1):
+            if term >> bit & 1:
+                table[term] ^= table[term ^ 1 << bit]
+    if any(entry >> width for entry in table):
+        qubits.append(logic.clean())
+
+    products = {1 << bit: qubit for bit, qubit in enumerate(index)}
+
+    def product(term: int) -> int:
+        if term not in products:
+            products[term] = logic.product(product(term & -term), product(term & term - 1))
+        return products[term]
+
+    checks = []
+    for position, qubit in enumerate(qubits):
+        if qubit not in index:
+            for term in range(1, mask + 1):
+                if table[term] >> position & 1:
+                    logic.xor(product(term), qubit)
+            logic.x(*([] if table[0] >> position & 1 else [qubit]))
+            checks.append(qubit)
+    return checks

@@ -1,0 +1,197 @@
+"""Oracles that mark the states which obey Gauss's law at one site."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from qiskit.circuit import QuantumCircuit
+
+from .._checks import check_bool, check_choice
+from ..gadgets.construction_gate import ConstructionGate
+from ..gadgets.gate_list import GateList, lay_out
+from ..gadgets.multi_control import emit_conjunction, emit_mcx
+from ..gadgets.reversible import Reversible
+from ..gadgets.toffoli import emit_ccz
+from .equation import Checks, emit_column_test, emit_equation
+from .law import Law, site_law
+from .ripple import emit_row_test
+
+METHODS = ("ripple", "low_t")
+FORMS = ("query", "phase")
+
+
+class _Plan(NamedTuple):
+    """Logic that turns the law into checks, and what the whole oracle will then need."""
+
+    logic: Reversible
+    checks: Checks
+    toffolis: int
+    work: int
+
+
+def _plan(law: Law, first_work: int, extra: int, wide_adders: int | None) -> _Plan:
+    """The test by columns (``None``) or by rows, for a phase flip with ``extra`` more controls."""
+    logic = Reversible(first_work)
+    equation, checks = emit_equation(logic, law, lean=wide_adders is not None)
+    if not equation.targets:
+        found = None
+    elif wide_adders is None or not equation.rows:
+        found = emit_column_test(logic, equation)
+    else:
+        found = emit_row_test(logic, equation, wide_adders)
+    if found is None:
+        return _Plan(Reversible(first_work), None, 0, 0)
+    checks += found
+    work = logic.num_work + (len(checks) + extra > 3 and not logic.num_idle)
+    return _Plan(logic, checks, logic.num_toffolis + len(checks), work)
+
+
+def check_method(method: str, measured: bool) -> None:
+    """Refuse an unknown method, or measured uncomputation with one that cannot use it."""
+    check_choice("method", method, METHODS)
+    if check_bool("measured", measured) and method != "low_t":
+        raise ValueError(f"measured uncomputation needs method 'low_t', got {method!r}")
+
+
+def oracle_gates(
+    law: Law,
+    method: str,
+    *,
+    query: bool = True,
+    measured: bool = False,
+    controls: int = 0,
+    room: int | None = None,
+) -> tuple[GateList, int]:
+    """The oracle on the law's qubits, the query, the controls and work; and how much work it uses.
+
+    ``room`` limits the work qubits of ``"low_t"``. It must be at least what ``"ripple"`` uses.
+    """
+    first_work, extra = law.num_qubits + query + controls, query + controls
+    if measured:
+        plan = _plan(law, first_work, extra, None)
+    else:
+        widths = range(1 if method == "ripple" else max(len(law.signs), 1))
+        # Controls never make a plan unfit: without a work qubit for them, one is borrowed.
+        plans = [_plan(law, first_work, query, wide) for wide in (*widths, None)]
+        room = plans[0].work if method == "ripple" else room
+        fitting = (plan for plan in plans if room is None or plan.work <= room)
+        plan = min(fitting, key=lambda plan: (plan.toffolis, plan.work))
+        room = plan.work if method == "ripple" else room
+    gates, logic = GateList(), plan.logic
+    if plan.checks is None:
+        return gates, 0
+
+    qubits = [*plan.checks, *range(law.num_qubits + query, first_work)]
+    target = [law.num_qubits] if query else qubits[-1:]
+    qubits = qubits if query else qubits[:-1]
+    free = len(qubits) if room is None else room - logic.num_work + logic.num_idle
+    if free:
+        qubits = emit_conjunction(logic, qubits, 1 if measured else 2, free)
+    with logic.computed(gates, measured=measured):
+        _emit_flip(gates, qubits, target, query, range(first_work + logic.num_work))
+    return gates, logic.num_work
+
+
+def _emit_flip(
+    gates: GateList, controls: Sequence[int], target: Sequence[int], query: bool, every: range
+) -> None:
+    """A controlled X on the query, or a controlled Z on the last check, or -1 if there is none."""
+    if not target:
+        gates.global_phase += math.pi
+    elif len(controls) < 2:
+        gates.add("c" * len(controls) + ("x" if query else "z"), *controls, *target)
+    elif len(controls) == 2:
+        gates.add_each("h", target if query else ())
+        emit_ccz(gates, *controls, *target)
+        gates.add_each("h", target if query else ())
+    else:
+        gates.add_each("h", () if query else target)
+        emit_mcx(gates, controls, target[0], sorted(set(every) - {*controls, *target}))
+        gates.add_each("h", () if query else target)
+
+
+def gauss_oracle(
+    dimension: int,
+    link_bits: int,
+    modulus: int | None = None,
+    charges: Iterable[int] = (),
+    static_charge: int = 0,
+    method: str = "ripple",
+    *,
+    form: str = "query",
+    measured: bool = False,
+) -> QuantumCircuit:
+    """Flip ``query`` where ``sum(out) - sum(in) - sum(charges[i] * matter[i]) == static_charge``.
+
+    The registers are ``out0``.., ``in0``.., ``matter``, ``query`` and ``work``, little-endian and
+    absent when empty. Inputs keep their values and phases, and ``work`` starts and ends in zero.
+
+    Args:
+        dimension: 1, 2 or 3, the number of links in each direction.
+        link_bits: qubits a link.
+        modulus: ``None`` for truncated U(1), or the N of Z_N. Then the equation holds modulo N,
+            and a link value of N or more is unphysical.
+        charges: an integer for each species. A Dirac fermion is (1, -1), in 3D (1, 1, -1, -1).
+        static_charge: the site's fixed charge.
+        method: ``"ripple"`` for a few work qubits at any size, ``"low_t"`` for the fewest T gates.
+        form: ``"phase"`` gives ``1 - 2F``, with F the projector on physical states, and no query.
+        measured: uncompute by measurement, which halves the T count of ``"low_t"``.
+
+    >>> from qiskit_fermion_select import count_resources
+    >>> oracle = gauss_oracle(2, 3, charges=(1, -1), method="low_t")
+    >>> [register.name for register in oracle.qregs]
+    ['out0', 'out1', 'in0', 'in1', 'matter', 'query', 'work']
+    >>> count_resources(oracle).t_count
+    71
+    """
+    law = site_law(dimension, link_bits, modulus, charges, static_charge)
+    check_method(method, measured)
+    query = check_choice("form", form, FORMS) == "query"
+    gates, work = oracle_gates(law, method, query=query, measured=measured)
+    links = {f"{side}{axis}": law.link_bits for side in ("out", "in") for axis in range(dimension)}
+    registers, _ = lay_out(**links, matter=len(law.charges), query=int(query), work=work)
+    return gates.to_circuit(registers, "gauss_oracle")
+
+
+class GaussOracleGate(ConstructionGate):
+    """``gauss_oracle`` as a gate that gets cheaper where the transpiler has clean ancillas.
+
+    It acts on the qubits of the ``"ripple"`` circuit, in their order. So its last
+    ``num_work_qubits`` qubits must be zero, and are zero again after it.
+
+    >>> from qiskit_fermion_select import count_resources
+    >>> gate = GaussOracleGate(3, 3, charges=(1, 1, -1, -1))
+    >>> [count_resources(gate.synthesize(ancillas)).t_count for ancillas in (0, 2, 4, 6)]
+    [183, 167, 151, 135]
+    """
+
+    def __init__(
+        self,
+        dimension: int,
+        link_bits: int,
+        modulus: int | None = None,
+        charges: Iterable[int] = (),
+        static_charge: int = 0,
+        *,
+        form: str = "query",
+        label: str | None = None,
+    ) -> None:
+        self._law = site_law(dimension, link_bits, modulus, charges, static_charge)
+        self._query = check_choice("form", form, FORMS) == "query"
+        self.num_work_qubits = oracle_gates(self._law, "ripple", query=self._query)[1]
+        num_qubits = self._law.num_qubits + self._query + self.num_work_qubits
+        super().__init__("gauss_oracle", num_qubits, label)
+
+    def _emit(self, controls: range, qubits: range, spare: range) -> GateList:
+        room = self.num_work_qubits + len(spare)
+        gates, _ = oracle_gates(
+            self._law, "low_t", query=self._query, controls=len(controls), room=room
+        )
+        own = len(qubits) - self.num_work_qubits
+        return relabelled(gates, [*qubits[:own], *controls, *qubits[own:], *spare])
+
+
+def relabelled(gates: GateList, qubits: Sequence[int]) -> GateList:
+    """The same gates, with qubit k moved to ``qubits[k]``."""
+    moved = {op: op._replace(qubits=tuple(qubits[k] for k in op.qubits)) for op in set(gates.ops)}
+    return GateList(map(moved.__getitem__, gates.ops), gates.global_phase)
