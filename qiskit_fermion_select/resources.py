@@ -94,7 +94,7 @@ def count_resources(circuit: QuantumCircuit) -> Resources:
     width = circuit.num_qubits + circuit.num_clbits
     t_count = rotation_count = two_qubit_count = 0
     levels = [_FREE] * width
-    for (t, rotations, two, layers), wires in _steps(circuit, range(width)):
+    for (t, rotations, two, layers), wires in elementary_steps(circuit, range(width)):
         if len(wires) == 1:
             a, b, c, d = levels[wires[0]]
         elif wires:
@@ -133,7 +133,7 @@ def _euler_cost(theta: Any, phi: Any, lam: Any) -> _Cost:
     return _rotation_cost(theta, phi, lam)
 
 
-def _steps(circuit: QuantumCircuit, wires: Sequence[int]) -> Iterator[_Step]:
+def elementary_steps(circuit: QuantumCircuit, wires: Sequence[int]) -> Iterator[_Step]:
     """The elementary steps of ``circuit``, whose qubits and then clbits lie on ``wires``."""
     wire_of = dict(zip((*circuit.qubits, *circuit.clbits), wires, strict=True))
     for instruction in circuit.data:
@@ -147,15 +147,15 @@ def _steps(circuit: QuantumCircuit, wires: Sequence[int]) -> Iterator[_Step]:
             elif isinstance(operation, ControlFlowOp):
                 yield from _control_flow_steps(operation, on)
             elif name != "store":
-                yield from _steps(_definition(operation), on)
+                yield from elementary_steps(_definition(operation), on)
         elif name in _FIXED:
             yield _FIXED[name], on
         elif name in ("rz", "rx", "ry", "p", "u1"):
             yield _rotation_cost(*instruction.params), on
         elif name == "u":
             yield _euler_cost(*instruction.params), on
-        elif instruction.params:
-            yield from _steps(instruction.operation.definition, on)
+        elif instruction.params or name == "mcx":  # its name does not give its width
+            yield from elementary_steps(instruction.operation.definition, on)
         else:
             for cost, local in _standard_steps(name):
                 yield cost, [on[wire] for wire in local]
@@ -164,7 +164,7 @@ def _steps(circuit: QuantumCircuit, wires: Sequence[int]) -> Iterator[_Step]:
 @cache
 def _standard_steps(name: str) -> list[_Step]:
     gate = get_standard_gate_name_mapping()[name]
-    return list(_steps(gate.definition, range(gate.num_qubits)))
+    return list(elementary_steps(gate.definition, range(gate.num_qubits)))
 
 
 def _definition(operation: Operation) -> QuantumCircuit:
@@ -181,14 +181,14 @@ def _definition(operation: Operation) -> QuantumCircuit:
 
 def _control_flow_steps(operation: ControlFlowOp, wires: list[int]) -> Iterator[_Step]:
     if isinstance(operation, BoxOp):
-        yield from _steps(operation.body, wires)
+        yield from elementary_steps(operation.body, wires)
     elif isinstance(operation, ForLoopOp):
         values, parameter, body = operation.params
         for value in values:
             bound = {} if parameter is None else {parameter: value}
-            yield from _steps(body.assign_parameters(bound, strict=False), wires)
+            yield from elementary_steps(body.assign_parameters(bound, strict=False), wires)
     elif isinstance(operation, IfElseOp | SwitchCaseOp):
-        cases = [list(_steps(block, wires)) for block in operation.blocks]
+        cases = [list(elementary_steps(block, wires)) for block in operation.blocks]
         yield _FREE, wires  # the case waits for the bits that choose it
         yield from max(cases, key=_dearness, default=[])
     else:

@@ -5,7 +5,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from qiskit import QuantumCircuit
 from qiskit.circuit import Gate, Parameter
-from qiskit.circuit.library import PauliEvolutionGate, SGate
+from qiskit.circuit.library import (
+    C3XGate,
+    C4XGate,
+    PauliEvolutionGate,
+    SGate,
+    get_standard_gate_name_mapping,
+)
 from qiskit.circuit.random import random_clifford_circuit
 from qiskit.quantum_info import Clifford, SparsePauliOp
 
@@ -66,6 +72,17 @@ def test_nested_and_abstract_operations():
     circuit.measure_all()
     cost = count_resources(circuit)
     assert (cost.t_count, cost.rotation_count) == (17, 3)
+
+
+@pytest.mark.parametrize(
+    "gate",
+    [*get_standard_gate_name_mapping().values(), C3XGate(), C4XGate()],
+    ids=lambda gate: gate.name,
+)
+def test_every_standard_gate_has_a_cost(gate):
+    circuit = QuantumCircuit(5, 1)
+    circuit.append(gate, range(gate.num_qubits), range(gate.num_clbits))
+    assert bool(count_resources(circuit).two_qubit_count) == (gate.num_qubits > 1)
 
 
 def test_control_flow():

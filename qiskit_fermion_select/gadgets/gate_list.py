@@ -21,6 +21,7 @@ _INVERSE = {
     **{name: f"{name}dg" for name in ("s", "t", "sx", "cs")},
     **{f"{name}dg": name for name in ("s", "t", "sx", "cs")},
 }
+_LOWERED = ["cx", "cy", "cz", "h", "p", "s", "sdg", "t", "tdg", "x", "y", "z"]
 MAX_GATES = 20_000_000
 """The largest circuit that is built: about 4 GB while it is made."""
 MEASURED_UNAND = "measured_unand"
@@ -61,10 +62,10 @@ class GateList:
 
     def add_circuit(self, circuit: QuantumCircuit, qubits: Sequence[int]) -> None:
         """Append a unitary circuit of Qiskit's, lowered to Clifford+T and phase gates."""
-        basis = ["cx", "h", "p", "s", "sdg", "t", "tdg", "x", "z"]
-        circuit = transpile(
-            circuit, basis_gates=basis, optimization_level=0, qubits_initially_zero=False
-        )
+        if not all(op.is_standard_gate() and op.name in _LOWERED for op in circuit.data):
+            circuit = transpile(
+                circuit, basis_gates=_LOWERED, optimization_level=0, qubits_initially_zero=False
+            )
         number = dict(zip(circuit.qubits, qubits, strict=True))
         for instruction in circuit.data:
             on = tuple(number[qubit] for qubit in instruction.qubits)

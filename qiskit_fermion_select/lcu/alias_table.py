@@ -129,7 +129,7 @@ def _keep_bits(weights: NDArray[np.float64], bins: int, precision: float) -> int
 
 
 def alias_table(weights: NDArray[np.float64], sizes: AliasSizes) -> list[tuple[int, int, int]]:
-    """For each bin (term, alias, keep): ``keep`` of its shares go to the term, the rest its alias."""
+    """For each bin (term, alias, keep): the term has ``keep`` shares, and its alias the rest."""
     full = 1 << sizes.keep_bits
     shares = rounded_shares(weights, sizes.shares).tolist()
     shares += [0] * (sizes.bins - len(shares))

@@ -39,7 +39,7 @@ class BlockEncoding(Tabular):
     and absent when empty. ``selection`` has the same size in all of them.
 
     Args:
-        hamiltonian: A ``FermionHamiltonian``, or for ``"unary"`` also a Hermitian ``SparsePauliOp``.
+        hamiltonian: A ``FermionHamiltonian``, or for ``"unary"`` a Hermitian ``SparsePauliOp``.
         method: The Select: ``"majorana"``, ``"wan"``, ``"wan_exact"`` or ``"unary"``.
         prepare: The Prepare: ``"exact"``, ``"alias"`` or ``"lattice"``.
         precision: For ``"alias"``, the largest error in any term's coefficient, in the

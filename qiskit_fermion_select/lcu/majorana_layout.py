@@ -24,7 +24,7 @@ class Round:
     exchanged: Column
 
     def addresses(self, tree: MajoranaTree) -> dict[Lane, NDArray[np.intp]]:
-        """Where each lane points. An idle lane follows its twin in the other block, sharing bits."""
+        """Where each lane points. An idle one follows its twin in the other block, to save bits."""
         addresses = {}
         for lane, slot in self.slots.items():
             pointed = np.where(slot != EMPTY, slot, self.slots.get(lane ^ 2, EMPTY))

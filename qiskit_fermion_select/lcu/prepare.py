@@ -27,17 +27,24 @@ class Computation:
 
     def __init__(self, *, measured: bool) -> None:
         self._measured = measured
-        self._steps: list[GateList | tuple[int, int, int]] = []
+        self._steps: list[tuple[GateList, GateList | None]] = []
 
     def gates(self) -> GateList:
         """A list for the next gates, which are undone by their inverse."""
         gates = GateList()
-        self._steps.append(gates)
+        self._steps.append((gates, None))
         return gates
 
+    def add(self, forward: GateList, backward: GateList) -> None:
+        """Add a step that is undone in a way of its own."""
+        self._steps.append((forward, backward))
+
     def compute_and(self, a: int, b: int, target: int) -> int:
-        """Write an AND into a clean ``target``, which is returned. It may be undone by measuring."""
-        self._steps.append((a, b, target))
+        """Write an AND into a clean ``target``, which is returned."""
+        compute, clear = GateList(), GateList()
+        emit_and(compute, a, b, target)
+        emit_unand(clear, a, b, target, measured=self._measured)
+        self.add(compute, clear)
         return target
 
     def move(self, sources: Sequence[int], targets: Sequence[int]) -> None:
@@ -50,14 +57,8 @@ class Computation:
     def finish(self, seed: int, work: int) -> Prepare:
         """The steps so far as a Prepare."""
         forward, backward = GateList(), GateList()
-        for step in self._steps:
-            if isinstance(step, GateList):
-                forward.extend(step)
-            else:
-                emit_and(forward, *step)
-        for step in reversed(self._steps):
-            if isinstance(step, GateList):
-                backward.extend(step.inverse())
-            else:
-                emit_unand(backward, *step, measured=self._measured)
+        for step, _ in self._steps:
+            forward.extend(step)
+        for step, undo in reversed(self._steps):
+            backward.extend(step.inverse() if undo is None else undo)
         return Prepare(forward, backward, seed, work)

@@ -17,7 +17,7 @@ from ..gadgets.gate_list import MAX_GATES, GateList, lay_out
 from ..gadgets.lookup import emit_lookup, lookup_work
 from ..gadgets.parity import emit_fan_out
 from ..gadgets.swaps import emit_toffoli_layer
-from ..gadgets.toffoli import emit_relative_toffoli
+from ..gadgets.toffoli import emit_relative_toffoli, emit_unand
 from ..gadgets.uniform import emit_uniform
 from .alias_table import AliasSizes, alias_table
 from .prepare import Computation, Prepare
@@ -89,12 +89,18 @@ def _choose(
     fresh: Iterator[int] | None,
 ) -> None:
     """XOR ``sources`` into ``targets`` if ``control`` is 1, by way of ``fresh`` qubits if given."""
-    for pair in zip(sources, targets, strict=True):
-        if fresh is None:  # pair by pair: no more T depth than a fan-out, and fewer CNOTs
-            emit_toffoli_layer(Controller(steps.gates()), [Signal.of(control)], [pair], exact=False)
-        else:
-            product = steps.compute_and(control, pair[0], next(fresh))
-            steps.gates().add("cx", product, pair[1])
+    # Pair by pair has no more T depth than a fan-out, as no T gate falls on the control.
+    when = [Signal.of(control)]
+    for source, target in zip(sources, targets, strict=True):
+        if fresh is None:
+            emit_toffoli_layer(Controller(steps.gates()), when, [(source, target)], exact=False)
+            continue
+        product, compute, clear = next(fresh), GateList(), GateList()
+        emit_toffoli_layer(Controller(compute), when, [(source, product)], exact=False)
+        compute.add("sdg", product)  # its only stray phase on a clean target is i
+        emit_unand(clear, control, source, product, measured=True)
+        steps.add(compute, clear)
+        steps.gates().add("cx", product, target)
 
 
 def _emit_below(gates: GateList, a: Sequence[int], b: Sequence[int], clean: int) -> int:

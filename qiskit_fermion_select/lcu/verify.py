@@ -1,22 +1,21 @@
 """Check a Select circuit of any size, term by term, on Aer's matrix-product-state method."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from qiskit import QuantumCircuit, transpile
-from qiskit.circuit import QuantumRegister, Qubit
+from qiskit import QuantumCircuit
 from qiskit.quantum_info import Pauli
 
 from .._checks import check_int, check_type
 from .._table import Table, Tabular
+from ..gadgets.gate_list import GateList
 from .block_encoding import BlockEncoding
+from .mps import return_amplitude
 
 TOLERANCE = 1e-6
-_NATIVE = (
-    *("x", "y", "z", "h", "s", "sdg", "t", "tdg", "p", "u", "cx", "cy", "cz"),
-    *("measure", "if_else"),
-)
+SUPERPOSED_QUBITS = 24
 
 
 @dataclass(frozen=True, repr=False)
@@ -53,9 +52,10 @@ def verify_select(
 ) -> Verification:
     """Check that a circuit applies sampled terms of ``encoding``, phase included.
 
-    Each sample runs the circuit on a term's word and a random product state of the system. The
-    output must be the term's Pauli times that state, with the other registers unchanged. Samples
-    are chosen to set and to clear every selection qubit, as far as their number allows.
+    Each sample runs the circuit on a term's word and a random product state of the system, with
+    up to 24 qubits in superposition. The output must be the term's Pauli times that state, with
+    the other registers unchanged. Samples are chosen to set and to clear every selection qubit,
+    as far as their number allows.
 
     Args:
         encoding: Gives the terms.
@@ -65,13 +65,13 @@ def verify_select(
         seed: Seeds the choice of terms and states.
         progress: Is called with the number of the run that starts and the number of runs.
     """
-    from qiskit_aer import AerSimulator
-
     check_type("encoding", encoding, BlockEncoding)
     circuit = (
         encoding.select() if circuit is None else check_type("circuit", circuit, QuantumCircuit)
     )
-    registers = {register.name: register for register in circuit.qregs}
+    if circuit.num_clbits or circuit.num_parameters:
+        raise ValueError("circuit must be unitary, with no measurement and no free parameter")
+    registers = {r.name: [circuit.find_bit(qubit).index for qubit in r] for r in circuit.qregs}
     sizes = {"selection": encoding.num_selection_qubits, "system": encoding.hamiltonian.num_modes}
     if any(len(registers.get(name, ())) != size for name, size in sizes.items()):
         found = {name: len(register) for name, register in registers.items()}
@@ -81,20 +81,20 @@ def verify_select(
     runs = [(value, pauli, True) for value, pauli in terms]
     if "control" in registers:
         runs += [(value, Pauli("I" * len(pauli)), False) for value, pauli in terms[:2]]
-    if not set(circuit.count_ops()) <= set(_NATIVE):
-        circuit = transpile(
-            circuit, basis_gates=list(_NATIVE), optimization_level=0, qubits_initially_zero=False
-        )
-    simulator = AerSimulator(method="matrix_product_state")
+    gates = GateList()
+    gates.add_circuit(circuit, range(circuit.num_qubits))
     errors = []
     for number, (value, pauli, on) in enumerate(runs, start=1):
         if progress:
             progress(number, len(runs))
         ones = [qubit for k, qubit in enumerate(registers["selection"]) if value >> k & 1]
-        ones += registers.get("control", [])[:] if on else []
-        echo, phase = _echo(circuit, ones, registers["system"], pauli, rng)
-        result = simulator.run(echo, shots=1, seed_simulator=int(rng.integers(2**31))).result()
-        errors.append(abs(phase * _zero_amplitude(*result.data()["matrix_product_state"]) - 1))
+        ones += registers.get("control", []) if on else []
+        echo = GateList(global_phase=pauli.phase * math.pi / 2)
+        with echo.conjugated(_random_input(ones, registers["system"], rng)):
+            echo.extend(gates)
+            for qubit, z, x in zip(registers["system"], pauli.z, pauli.x, strict=True):
+                echo.add_each(" xzy"[x + 2 * z], (qubit,))
+        errors.append(abs(return_amplitude(echo, circuit.num_qubits) - 1))
     wrong = {run[0] for run, error in zip(runs, errors, strict=True) if not error < TOLERANCE}
     return Verification(len(terms), float(max(errors)), tuple(sorted(wrong)))
 
@@ -116,35 +116,10 @@ def _sample(
     return [(value, pauli) for value, _, pauli in encoding._terms(pool[chosen])]
 
 
-def _echo(
-    circuit: QuantumCircuit,
-    ones: list[Qubit],
-    system: QuantumRegister,
-    pauli: Pauli,
-    rng: np.random.Generator,
-) -> tuple[QuantumCircuit, complex]:
-    """A circuit that, times the phase returned, takes zero to zero if ``circuit`` is right."""
-    start = QuantumCircuit(circuit.qubits)
-    for qubit in ones:
-        start.x(qubit)
-    for qubit in system:
-        start.u(rng.uniform(0.25, 0.75) * np.pi, rng.uniform(0, 2 * np.pi), 0, qubit)
-    echo = circuit.copy_empty_like()
-    echo.compose(start, inplace=True)
-    echo.compose(circuit, inplace=True)
-    for qubit, z, x in zip(system, pauli.z, pauli.x, strict=True):
-        if z or x:
-            (echo.y if z and x else echo.z if z else echo.x)(qubit)
-    echo.compose(start.inverse(), inplace=True)
-    echo.global_phase = 0
-    echo.save_matrix_product_state()
-    return echo, np.exp(1j * float(circuit.global_phase)) * 1j**pauli.phase
-
-
-def _zero_amplitude(
-    tensors: list[tuple[np.ndarray, np.ndarray]], bonds: list[np.ndarray]
-) -> complex:
-    row = np.ones(1)
-    for (zero, _), bond in zip(tensors, [*bonds, 1], strict=True):
-        row = row @ zero * bond
-    return complex(row[0])
+def _random_input(ones: list[int], system: list[int], rng: np.random.Generator) -> GateList:
+    gates = GateList()
+    gates.add_each("x", [*ones, *(qubit for qubit in system if rng.random() < 0.5)])
+    for qubit in rng.permutation(system)[:SUPERPOSED_QUBITS].tolist():
+        gates.add("ry", qubit, angle=rng.uniform(0.25, 0.75) * math.pi)
+        gates.add("p", qubit, angle=rng.uniform(0, 2 * math.pi))
+    return gates

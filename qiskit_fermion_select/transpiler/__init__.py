@@ -1,7 +1,8 @@
 """Transpiler passes, ready pass managers, and the plugins that ``transpile`` finds by itself."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from .._lazy import lazy_names
 
 if TYPE_CHECKING:
     from .managers import backend_pass_manager, clifford_t_pass_manager
@@ -25,13 +26,4 @@ _HOME = {
     "backend_pass_manager": "managers",
     "clifford_t_pass_manager": "managers",
 }
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOME:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f".{_HOME[name]}", __name__), name)
-
-
-def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
+__getattr__, __dir__ = lazy_names(__name__, _HOME)

@@ -8,7 +8,7 @@ from typing import Any
 from qiskit.circuit import CircuitInstruction, QuantumCircuit
 from qiskit.exceptions import QiskitError
 
-from ..resources import _steps as elementary_steps
+from ..resources import elementary_steps
 from .angles import turns_of
 from .steps import STANDARD, Step
 

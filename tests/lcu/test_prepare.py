@@ -70,7 +70,8 @@ def test_alias_trades_work_qubits_for_t_gates(measured):
         options = {"precision": 5e-3, "max_work_qubits": cap, "measured": measured}
         encoding = BlockEncoding(h, prepare="alias", **options)
         assert weight_errors(encoding).max() <= 5e-3
-        costs.append((encoding.prepare().qregs[1].size, encoding.count_walk().t_count))
+        cost = count_resources(encoding.circuit())
+        costs.append((encoding.prepare().qregs[1].size, cost.t_count + 50 * cost.rotation_count))
     assert costs[1][0] <= 75 < costs[0][0] and costs[0][1] < costs[1][1]
 
 

@@ -198,7 +198,7 @@ def test_gate_with_controls_and_inverse(method):
 
 def test_refusals():
     h = hubbard(1, 2)
-    with pytest.raises(ValueError, match="method must be one of 'majorana'.*got 'fast'"):
+    with pytest.raises(ValueError, match=r"method must be one of 'majorana'.*got 'fast'"):
         BlockEncoding(h, "fast")
     with pytest.raises(ValueError, match="prepare must be one of"):
         BlockEncoding(h, prepare=None)

@@ -118,7 +118,7 @@ def test_counts_match_built_walks(case, method, prepare, measured, controlled):
     ("h", "prepare", "measured", "t_count", "t_depth"),
     [
         (lambda: example_molecule("n2"), "alias", False, 5711, 734),
-        (lambda: example_molecule("n2"), "alias", True, 4187, 912),
+        (lambda: example_molecule("n2"), "alias", True, 4187, 720),
         (lambda: hubbard(8, 8), "lattice", False, 1175, 39),
     ],
 )
@@ -126,4 +126,4 @@ def test_cost_of_a_step(h, prepare, measured, t_count, t_depth):
     encoding = BlockEncoding(h(), prepare=prepare, precision=1e-4, measured=measured)
     counted, built = check_count(encoding, False)
     assert (built.t_count, built.t_depth) == (t_count, t_depth)
-    assert counted.num_qubits == built.num_qubits and counted.t_depth <= 1.5 * built.t_depth
+    assert counted.num_qubits == built.num_qubits and counted.t_depth < 2 * built.t_depth

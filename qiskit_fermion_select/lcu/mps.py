@@ -1,0 +1,94 @@
+"""Run a wide circuit that starts in zero on Aer's matrix-product-state method.
+
+A Select on one word is steered by qubits that stay in basis states. Its fan-outs are then plain X
+gates, but run gate by gate they entangle far more than a matrix product state can hold. So the
+classical part is worked out first.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from ..gadgets.gate_list import GateList, Op, lay_out
+
+_PHASES = {"z": 4, "s": 2, "sdg": -2, "t": 1, "tdg": -1}
+
+
+def return_amplitude(gates: GateList, num_qubits: int) -> complex:
+    """``<0|gates|0>``, from Aer."""
+    from qiskit_aer import AerSimulator
+
+    folded = fold_known_bits(gates.ops)
+    circuit = GateList(_between_neighbours(folded.ops)).to_circuit(lay_out(q=num_qubits)[0], "echo")
+    circuit.save_matrix_product_state()
+    simulator = AerSimulator(
+        method="matrix_product_state", matrix_product_state_truncation_threshold=1e-14
+    )
+    tensors, bonds = simulator.run(circuit, shots=1).result().data()["matrix_product_state"]
+    row = np.exp([1j * float(gates.global_phase + folded.global_phase)])
+    for (zero, _), bond in zip(tensors, [*bonds, 1], strict=True):
+        row = row @ zero * bond
+    return complex(row[0])
+
+
+def _between_neighbours(ops: Iterable[Op]) -> Iterator[Op]:
+    """Swap qubits together and back. Aer would not swap back, and so lose the chain's order."""
+    for op in ops:
+        first, last = op.qubits[0], op.qubits[-1]
+        if abs(first - last) <= 1:
+            yield op
+            continue
+        step = 1 if last > first else -1
+        swaps = [Op("swap", (k, k + step)) for k in range(first, last - step, step)]
+        yield from (*swaps, Op(op.name, (last - step, last)), *reversed(swaps))
+
+
+def fold_known_bits(ops: Iterable[Op]) -> GateList:
+    """Gates that make from zero the same state as ``ops``, phase included.
+
+    X gates are carried forward through CNOTs, a gate that a known bit controls is decided at once,
+    and equal CNOTs that then meet cancel.
+    """
+    kept: list[Op | None] = []
+    on_wire: dict[int, list[int]] = defaultdict(list)  # empty while the qubit is in a known state
+    flipped: set[int] = set()  # the X gates that are still to be applied
+    phase = 0.0
+
+    def keep(op: Op) -> None:
+        wires = [on_wire[qubit] for qubit in op.qubits]
+        if (
+            op.name == "cx"
+            and all(wires)
+            and wires[0][-1] == wires[1][-1]
+            and kept[wires[0][-1]] == op
+        ):
+            kept[wires[0].pop()] = None
+            wires[1].pop()
+            return
+        for wire in wires:
+            wire.append(len(kept))
+        kept.append(op)
+
+    for op in ops:
+        if op.name in ("cx", "cy", "cz") and not on_wire[op.qubits[0]]:
+            if op.qubits[0] not in flipped:
+                continue
+            op = Op(op.name[1], op.qubits[1:])
+        first = op.qubits[0]
+        if op.name == "x":
+            flipped ^= {first}
+        elif op.name == "cx":
+            flipped ^= {op.qubits[1]} if first in flipped else set()
+            keep(op)
+        elif op.name in _PHASES and not on_wire[first]:
+            phase += (first in flipped) * _PHASES[op.name] * math.pi / 4
+        else:
+            for qubit in flipped.intersection(op.qubits):
+                keep(Op("x", (qubit,)))
+                flipped.remove(qubit)
+            keep(op)
+    folded = GateList(filter(None, kept), phase)
+    folded.add_each("x", sorted(flipped))
+    return folded
