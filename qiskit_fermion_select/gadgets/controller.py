@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 
+import numpy as np
 from qiskit.circuit import QuantumCircuit
 
 from .gate_list import GateList
@@ -124,6 +125,11 @@ class Controller:
         self.gates.extend(load)
         self._loads.extend(load)
         return self._held[when]
+
+
+def pauli_letters(z: np.ndarray, x: np.ndarray, qubits: Sequence[int]) -> dict[int, str]:
+    """The letter on each qubit that a Pauli with these z and x bits acts on."""
+    return {qubits[k]: " xzy"[x[k] + 2 * z[k]] for k in np.flatnonzero(z | x).tolist()}
 
 
 def in_z_basis(gates: GateList, letters: Mapping[int, str]) -> AbstractContextManager[None]:

@@ -7,9 +7,9 @@ import numpy as np
 from qiskit.circuit import QuantumCircuit
 from qiskit.quantum_info import Pauli, SparsePauliOp
 
-from .._checks import check_bool, check_choice, check_int, check_real
+from .._checks import TooLargeError, check_bool, check_choice, check_int, check_real
 from .._table import Table, Tabular
-from ..gadgets.gate_list import GateList, lay_out
+from ..gadgets.gate_list import MAX_GATES, GateList, lay_out
 from ..gadgets.reflection import emit_reflection
 from ..hamiltonians import FermionHamiltonian
 from .alias_table import AliasSizes, choose_sizes, coefficient_errors
@@ -30,6 +30,7 @@ METHODS = ("majorana", "wan", "wan_exact", "unary")
 PREPARES = ("exact", "alias", "lattice")
 DEFAULT_PRECISION = 1e-4
 _CHUNK = 4096
+_GATES_PER_MODE_AND_FACTOR = {"majorana": 20, "wan": 100, "wan_exact": 100, "unary": 0}
 
 
 class BlockEncoding(Tabular):
@@ -258,6 +259,12 @@ def _as_fermionic(hamiltonian: object, method: str) -> FermionHamiltonian:
 
 
 def _select(h: FermionHamiltonian, method: str, measured: bool, given: GivenWords | None) -> Select:
+    size = _GATES_PER_MODE_AND_FACTOR[method] * h.num_modes * h.degree
+    if size > MAX_GATES:
+        raise TooLargeError(
+            f"the {method} Select for {h.num_modes:,} modes and degree {h.degree} may have "
+            f"{size:,} gates, past the limit of {MAX_GATES:,}"
+        )
     if method == "majorana":
         return MajoranaSelect(h, given)
     if method == "unary":

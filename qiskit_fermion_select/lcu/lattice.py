@@ -91,4 +91,4 @@ def _match(
         return None
     if not np.allclose(weights, weights[example[kinds]], rtol=_TOLERANCE, atol=0):
         return None
-    return Lattice(sides, np.bincount(kinds, weights, 4), signs[:, example], select)
+    return Lattice(sides, np.bincount(kinds, weights, 4).astype(float), signs[:, example], select)

@@ -46,7 +46,7 @@ def emit_sparse_state(gates: GateList, bits: _Bits, weights: _Reals, qubits: Seq
         child = 2 * prefix + bits[:, column]
         _, first = np.unique(prefix, return_index=True)
         zero, one = np.sqrt(np.bincount(child, weights, 2 * len(first))).reshape(-1, 2).T
-        parities, angles = _interpolate(bits[np.ix_(first, done)], 2 * np.arctan2(one, zero))
+        parities, angles = _interpolate(bits[first][:, done], 2 * np.arctan2(one, zero))
         _emit_rotations(gates, parities, angles, [qubits[c] for c in done], qubits[column])
         done.append(column)
         prefix = np.unique(child, return_inverse=True)[1]
@@ -91,9 +91,9 @@ def _emit_rotations(
     gray_rank = np.logical_xor.accumulate(parities, axis=1)  # neighbours then differ little
     held = np.zeros(len(controls), bool)
     for row in np.lexsort([np.zeros(len(angles)), *gray_rank.T[::-1]]):
-        for column in np.flatnonzero(held ^ parities[row]):
+        for column in np.flatnonzero(held ^ parities[row]).tolist():
             gates.add("cx", controls[column], target)
         gates.add("ry", target, angle=float(angles[row]))
         held = parities[row]
-    for column in np.flatnonzero(held):
+    for column in np.flatnonzero(held).tolist():
         gates.add("cx", controls[column], target)

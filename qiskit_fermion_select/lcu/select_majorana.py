@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from ..gadgets.controller import NEVER, Controller, Signal
+from ..gadgets.controller import NEVER, Controller, Signal, pauli_letters
 from ..gadgets.gate_list import GateList
 from ..hamiltonians import FermionHamiltonian
 from ..hamiltonians.jordan_wigner import to_paulis
@@ -63,8 +63,7 @@ class MajoranaSelect:
         setting = _Setting(self.words.signal(run.exchanged), [{} for _ in tree.levels])
         for flag, lanes in together.items():
             (z,), (x,), (sign,) = to_paulis(np.array([lanes], np.int32), len(tree.heads))
-            letters = {tree.heads[b]: " xzy"[x[b] + 2 * z[b]] for b in np.flatnonzero(z | x)}
-            setting.head_paulis.append((flag, letters))
+            setting.head_paulis.append((flag, pauli_letters(z, x, tree.heads)))
             product[:0] = [run.slots[lane] for lane in lanes]
             turns += (product[0] != EMPTY) * (2 * int(sign < 0) - len(lanes) // 2)
         for lane, address in addresses.items():

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._checks import TooLargeError
-from ..gadgets.controller import Controller
+from ..gadgets.controller import Controller, pauli_letters
 from ..gadgets.gate_list import MAX_GATES, GateList
 from ..gadgets.unary import unary_iteration
 from ..hamiltonians import FermionHamiltonian
@@ -64,8 +64,7 @@ class UnarySelect:
             gates, sorted(values), index, clean, controls, measured=self._measured
         )
         for flag, (z, x, negative) in zip(flags, signed_paulis(self._h, terms), strict=True):
-            letters = {system[q]: " xzy"[x[q] + 2 * z[q]] for q in np.flatnonzero(z | x)}
-            controller.pauli((flag,), letters)
+            controller.pauli((flag,), pauli_letters(z, x, system))
             controller.phase((flag,), 4 * negative)
 
     def _check_size(self) -> None:

@@ -28,7 +28,7 @@ _Addressed = tuple[Slot, NDArray[np.integer], Sequence[int | None]]
 
 class _Factor(NamedTuple):
     letters: dict[str, Signal]
-    index: list[Signal]
+    address: list[Signal]
     modes: Sequence[int | None]
 
 
@@ -64,7 +64,9 @@ class WanSelect:
         def inject(factor: _Factor, letters: dict[str, Signal]) -> None:
             choices = {key: (*when, flag) for key, flag in letters.items() if flag != NEVER}
             qubits = [None if mode is None else system[mode] for mode in factor.modes]
-            emit_inject_select(gates, factor.index, qubits, choices, exact=self._exact, spare=clean)
+            emit_inject_select(
+                gates, factor.address, qubits, choices, exact=self._exact, spare=clean
+            )
 
         ladder = GateList()
         emit_ladder(ladder, system[::-1])

@@ -10,6 +10,7 @@ from qiskit.quantum_info import Pauli
 
 from .._checks import check_int, check_type
 from .._table import Table, Tabular
+from ..gadgets.controller import pauli_letters
 from ..gadgets.gate_list import GateList
 from .block_encoding import BlockEncoding
 from .mps import return_amplitude
@@ -92,8 +93,8 @@ def verify_select(
         echo = GateList(global_phase=pauli.phase * math.pi / 2)
         with echo.conjugated(_random_input(ones, registers["system"], rng)):
             echo.extend(gates)
-            for qubit, z, x in zip(registers["system"], pauli.z, pauli.x, strict=True):
-                echo.add_each(" xzy"[x + 2 * z], (qubit,))
+            for qubit, letter in pauli_letters(pauli.z, pauli.x, registers["system"]).items():
+                echo.add(letter, qubit)
         errors.append(abs(return_amplitude(echo, circuit.num_qubits) - 1))
     wrong = {run[0] for run, error in zip(runs, errors, strict=True) if not error < TOLERANCE}
     return Verification(len(terms), float(max(errors)), tuple(sorted(wrong)))

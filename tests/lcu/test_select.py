@@ -206,5 +206,7 @@ def test_refusals():
         BlockEncoding(h).select("no")
     with pytest.raises(ValueError, match="no term to encode"):
         BlockEncoding(FermionHamiltonian.from_majorana({}, 2, constant=1.0))
+    with pytest.raises(TooLargeError, match="past the limit"):
+        BlockEncoding(hubbard(200, 200), "wan")
     with pytest.raises(ValueError, match="without work qubits"):
         SelectGate(BlockEncoding(h, "unary"))

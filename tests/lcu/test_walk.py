@@ -118,7 +118,7 @@ def test_counts_match_built_walks(case, method, prepare, measured, controlled):
     ("h", "prepare", "measured", "t_count", "t_depth"),
     [
         (lambda: example_molecule("n2"), "alias", False, 5711, 734),
-        (lambda: example_molecule("n2"), "alias", True, 4187, 720),
+        (lambda: example_molecule("n2"), "alias", True, 4187, 723),
         (lambda: hubbard(8, 8), "lattice", False, 1175, 39),
     ],
 )

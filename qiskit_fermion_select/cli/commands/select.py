@@ -1,5 +1,6 @@
 """``fermion-select select``: build a Select oracle, verify it and compare the methods."""
 
+from contextlib import suppress
 from dataclasses import asdict
 from typing import Annotated
 
@@ -15,6 +16,8 @@ from ..outputs import (
     report,
     write_circuit,
 )
+
+_UNARY_TERMS = 20_000  # past this, building it only to compare would take minutes
 
 
 def command(
@@ -42,15 +45,15 @@ def command(
         show(f"Building the {method} Select")
         encoding = BlockEncoding(h, method)
         circuit = encoding.select(controlled)
-        costs, too_large = {}, []
+        costs = {}
         for other in METHODS:
             show(f"Counting the {other} Select")
-            try:
-                built = circuit if other == method else BlockEncoding(h, other).select(controlled)
-            except TooLargeError:
-                too_large.append(other)
-            else:
-                costs[other] = count_resources(built)
+            if other == method:
+                costs[other] = count_resources(circuit)
+            elif other != "unary" or h.num_terms <= _UNARY_TERMS:
+                with suppress(TooLargeError):
+                    costs[other] = count_resources(BlockEncoding(h, other).select(controlled))
+        too_large = [other for other in METHODS if other not in costs]
         check = None
         if samples:
             check = verify_select(
@@ -76,7 +79,7 @@ def command(
         f"largest error {check.error:.0e}"
         if check
         else f"{method} Select not verified (--samples 0)",
-        *(f"The {other} Select is too large to build, and is left out." for other in too_large),
+        *(f"The {other} Select is too large to compare, and is left out." for other in too_large),
         *([f"Wrote the {method} Select to {output}"] if output else []),
     ]
     data = {
