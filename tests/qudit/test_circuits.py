@@ -177,9 +177,12 @@ def test_drawing():
         "            |   |",
         "x2: -P(3)---@--CCZ-",
     ]
-    folded = random_circuit(5, 3, 60, 0).draw(width=40)
-    assert max(map(len, folded.splitlines())) <= 40 < folded.count("\n")
-    assert str(QuditCircuit(5, 1)) == "x0: --"
+    long = random_circuit(5, 3, 60, 0)
+    folded = long.draw(width=40)
+    assert max(map(len, folded.splitlines())) <= 40
+    assert folded.count("x0:") > 1
+    assert folded.count("+") == long.count_ops()["sum"]
+    assert str(QuditCircuit(5, 1)) == "x0: ---"
 
 
 CUBE = synthesize(CubicPhase(5, 2, {(0, 0, 0): 1}))
