@@ -1,6 +1,7 @@
 """A picture of where a lattice breaks Gauss's law."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -31,6 +32,10 @@ def plot_syndrome(lattice: Lattice, syndrome: str, *, ax: "Axes | None" = None) 
         x, y, z = np.array([(*site, 0, 0)[:3] for site in sites], float).reshape(-1, 3).T
         return np.column_stack([x + stride * z, y])
 
+    def dots(sites: Sequence[tuple[int, ...]], **style: Any) -> None:
+        x, y = place(*sites).T
+        ax.scatter(x, y, zorder=3, **style)
+
     def strokes(links: list[Link]) -> np.ndarray:
         """A broken line through the links. One that wraps round is a stub at either end."""
         points = []
@@ -52,10 +57,10 @@ def plot_syndrome(lattice: Lattice, syndrome: str, *, ax: "Axes | None" = None) 
         style = "--" if links[0].axis == 2 else "-"
         ax.plot(*strokes(links), style, color="C1", lw=3, zorder=2, label="flipped link")
     if len(links) < len(suspects):
-        ax.scatter(*place(*broken).T, 4 * area, "C1", zorder=2, label="flipped matter")
+        dots(broken, s=4 * area, c="C1", label="flipped matter")
     whole = sorted({*lattice.sites} - {*broken})
-    ax.scatter(*place(*whole).T, area / 2, "C0", zorder=3, label="law holds")
-    ax.scatter(*place(*broken).T, 1.5 * area, "C3", marker="X", zorder=3, label="law broken")
+    dots(whole, s=area / 2, c="C0", label="law holds")
+    dots(broken, s=1.5 * area, c="C3", marker="X", label="law broken")
 
     if layers > 1:
         names = [f"layer {layer}" for layer in range(layers)]
