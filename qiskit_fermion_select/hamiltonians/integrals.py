@@ -10,7 +10,6 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
-from scipy.linalg import block_diag
 
 from .majorana import HERMITIAN_TOLERANCE, MajoranaSum, check_size
 from .terms import add_ladders, check_coefficient
@@ -86,7 +85,8 @@ def sum_unrestricted(
     shifts = np.array([[0, 0, 0, 0], [0, 0, n, n], [n, n, n, n]])
     places = np.concatenate([np.argwhere(g) + s for g, s in zip(two_body, shifts, strict=True)])
     values = np.concatenate([w * g[g != 0] for g, w in zip(two_body, (1, 2, 1), strict=True)])
-    return sum_spin_orbitals(block_diag(*one_body), places, values, constant)
+    blocks = sparse.block_diag([sparse.coo_array(block) for block in one_body]).toarray()
+    return sum_spin_orbitals(blocks, places, values, constant)
 
 
 def add_tensor(

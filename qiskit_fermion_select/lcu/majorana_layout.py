@@ -7,8 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from ..hamiltonians import FermionHamiltonian
 from .majorana_tree import C, D, Lane, MajoranaTree
@@ -82,11 +80,13 @@ def spin_colourings(num_modes: int) -> list[NDArray[np.intp]]:
 def _colourings(num_modes: int, found: list[Pattern]) -> Iterator[NDArray[np.intp]]:
     """Splits of the modes that may part every term's two c factors, and its two d factors."""
     yield from spin_colourings(num_modes)
+    from scipy.sparse import coo_array, csgraph  # slow to import, and seldom reached
+
     edges = np.concatenate([f >> 1 for p in found for f in p.factors if f.shape[1] == 2])
     # In the double cover, the two copies of a bipartite component fall apart.
     ends = (edges.ravel(), edges[:, ::-1].ravel() + num_modes)
     cover = coo_array((np.ones(edges.size, bool), ends), shape=(2 * num_modes,) * 2)
-    _, label = connected_components(cover, directed=False)
+    _, label = csgraph.connected_components(cover, directed=False)
     yield (label[:num_modes] > label[num_modes:]).astype(np.intp)
 
 
