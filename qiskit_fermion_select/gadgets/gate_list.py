@@ -1,5 +1,6 @@
 """A plain list of gates on numbered qubits, which every construction emits into."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
@@ -120,6 +121,23 @@ def inverse_op(op: Op) -> Op:
     if op.name not in _INVERSE:
         raise ValueError(f"{op.name!r} has no inverse here")
     return op if _INVERSE[op.name] == op.name else Op(_INVERSE[op.name], op.qubits)
+
+
+def without_pairs(ops: list[Op]) -> list[Op]:
+    """The same gates without equal neighbouring X gates or CNOTs."""
+    kept: dict[int, Op] = {}
+    history: dict[int, list[int]] = defaultdict(lambda: [-1])
+    for position, op in enumerate(ops):
+        last, *others = {history[qubit][-1] for qubit in op.qubits}
+        if not others and op.name in ("x", "cx") and kept.get(last) == op:
+            del kept[last]
+            for qubit in op.qubits:
+                history[qubit].pop()
+        else:
+            kept[position] = op
+            for qubit in op.qubits:
+                history[qubit].append(position)
+    return list(kept.values())
 
 
 def _measured_unand(circuit: QuantumCircuit, qubits: Sequence[Any], clbit: Any) -> None:

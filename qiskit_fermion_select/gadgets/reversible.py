@@ -1,11 +1,10 @@
 """Classical logic on qubits that is computed, looked at, and then undone."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from .controller import Signal
-from .gate_list import GateList, Op
+from .gate_list import GateList, Op, without_pairs
 from .toffoli import emit_and, emit_relative_toffoli, emit_unand
 
 
@@ -67,40 +66,29 @@ class Reversible:
         return target
 
     @contextmanager
-    def computed(self, gates: GateList, *, measured: bool = False) -> Iterator[None]:
+    def computed(
+        self, gates: GateList, *, measured: bool = False, shallow: bool = False
+    ) -> Iterator[None]:
         """Emit the logic before a block that changes none of its bits, and undo it afterwards.
 
         If ``measured``, products on new work qubits are undone by measurement, with no T gate.
-        There must then be no other products.
+        There must then be no other products. If ``shallow``, those products take half the T
+        layers, for twice the CNOTs.
         """
-        ops = _without_pairs(self.ops)
+        ops = without_pairs(self.ops)
+        exact = measured or shallow
         for op in ops:
             if len(op.qubits) < 3:
                 gates.ops.append(op)
             else:
-                (emit_and if measured else emit_relative_toffoli)(gates, *op.qubits)
+                (emit_and if exact and op.name == "and" else emit_relative_toffoli)(
+                    gates, *op.qubits
+                )
         yield
         for op in reversed(ops):
             if len(op.qubits) < 3:
                 gates.ops.append(op)
-            elif measured:
-                emit_unand(gates, *op.qubits, measured=op.name == "and")
+            elif exact and op.name == "and":
+                emit_unand(gates, *op.qubits, measured=measured)
             else:
                 emit_relative_toffoli(gates, *op.qubits)
-
-
-def _without_pairs(ops: list[Op]) -> list[Op]:
-    """The same logic without equal neighbouring X gates or CNOTs."""
-    kept: dict[int, Op] = {}
-    history: dict[int, list[int]] = defaultdict(lambda: [-1])
-    for position, op in enumerate(ops):
-        last, *others = {history[qubit][-1] for qubit in op.qubits}
-        if not others and len(op.qubits) < 3 and kept.get(last) == op:
-            del kept[last]
-            for qubit in op.qubits:
-                history[qubit].pop()
-        else:
-            kept[position] = op
-            for qubit in op.qubits:
-                history[qubit].append(position)
-    return list(kept.values())

@@ -6,12 +6,11 @@ classical part is worked out first.
 """
 
 import math
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ..gadgets.gate_list import GateList, Op, lay_out
+from ..gadgets.gate_list import GateList, Op, lay_out, without_pairs
 
 _PHASES = {"z": 4, "s": 2, "sdg": -2, "t": 1, "tdg": -1}
 
@@ -51,28 +50,17 @@ def fold_known_bits(ops: Iterable[Op]) -> GateList:
     X gates are carried forward through CNOTs, a gate that a known bit controls is decided at once,
     and equal CNOTs that then meet cancel.
     """
-    kept: list[Op | None] = []
-    on_wire: dict[int, list[int]] = defaultdict(list)  # empty while the qubit is in a known state
+    kept: list[Op] = []
+    unknown: set[int] = set()  # the qubits that may have left their basis state
     flipped: set[int] = set()  # the X gates that are still to be applied
     phase = 0.0
 
     def keep(op: Op) -> None:
-        wires = [on_wire[qubit] for qubit in op.qubits]
-        if (
-            op.name == "cx"
-            and all(wires)
-            and wires[0][-1] == wires[1][-1]
-            and kept[wires[0][-1]] == op
-        ):
-            kept[wires[0].pop()] = None
-            wires[1].pop()
-            return
-        for wire in wires:
-            wire.append(len(kept))
+        unknown.update(op.qubits)
         kept.append(op)
 
     for op in ops:
-        if op.name in ("cx", "cy", "cz") and not on_wire[op.qubits[0]]:
+        if op.name in ("cx", "cy", "cz") and op.qubits[0] not in unknown:
             if op.qubits[0] not in flipped:
                 continue
             op = Op(op.name[1], op.qubits[1:])
@@ -82,13 +70,13 @@ def fold_known_bits(ops: Iterable[Op]) -> GateList:
         elif op.name == "cx":
             flipped ^= {op.qubits[1]} if first in flipped else set()
             keep(op)
-        elif op.name in _PHASES and not on_wire[first]:
+        elif op.name in _PHASES and first not in unknown:
             phase += (first in flipped) * _PHASES[op.name] * math.pi / 4
         else:
             for qubit in flipped.intersection(op.qubits):
                 keep(Op("x", (qubit,)))
                 flipped.remove(qubit)
             keep(op)
-    folded = GateList(filter(None, kept), phase)
+    folded = GateList(without_pairs(kept), phase)
     folded.add_each("x", sorted(flipped))
     return folded
