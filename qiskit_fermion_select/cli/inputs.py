@@ -18,6 +18,7 @@ HubbardOption = Annotated[
     str | None,
     typer.Option(metavar="ROWSxCOLS", help="A periodic Hubbard model with t = 1 and U = 4."),
 ]
+PrecisionOption = Annotated[float, typer.Option(help="The largest error in the energy.")]
 
 
 def load_hamiltonian(
