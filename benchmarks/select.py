@@ -3,12 +3,15 @@
 import subprocess
 import sys
 
+from matplotlib.figure import Figure
+
 from qiskit_fermion_select import BlockEncoding, FermionHamiltonian, count_resources, hubbard
 from qiskit_fermion_select._table import Table
 from qiskit_fermion_select.hamiltonians import example_molecule, syk
 from qiskit_fermion_select.lcu import METHODS, verify_select
+from qiskit_fermion_select.plotting import plot_costs
 
-from .measure import Part, isolated, timed
+from .measure import Part, Plot, isolated, timed
 
 
 def _ring(num_modes: int, phase: complex) -> FermionHamiltonian:
@@ -53,6 +56,19 @@ def _import_seconds() -> float:
     return round(min(map(float, runs)), 2)
 
 
+def _scaling() -> Plot:
+    models = [hubbard(side, side) for side in (3, 4, 6, 8, 12, 16)]
+    costs = {
+        method: {h.num_modes: count_resources(BlockEncoding(h, method).select()) for h in models}
+        for method in METHODS
+    }
+    figure = Figure(figsize=(9, 3.5), layout="constrained")
+    for ax, metric in zip(figure.subplots(1, 2), ("t_count", "t_depth"), strict=True):
+        plot_costs(costs, metric, ax=ax)
+        ax.set_xlabel("modes of a square Hubbard model")
+    return Plot("select", "T count and T depth of each Select against the modes", figure)
+
+
 def run() -> list[Part]:
     """The section on Select."""
     models = {
@@ -87,6 +103,7 @@ def run() -> list[Part]:
         "Hamiltonians. For a sparse Hamiltonian of high degree, `unary` can need fewer T gates "
         "than the tree methods, at a depth that grows with the terms.",
         Table((*columns, "Wan's T count", "Wan's T depth"), costs, "Cost of each method"),
+        _scaling(),
         Table(
             ("Hubbard", "T count", "depth", "ancillas lent", "depth with them"),
             depths,

@@ -57,7 +57,7 @@ def trotter_steps(
             distance = np.linalg.norm(
                 matrix_of(trotter_circuit(h, time / steps, order=2)) - exact, 2
             )
-            error = 2 * math.asin(min(distance / 2, 1)) * steps / time
+            error = 2 * math.asin(min(float(distance) / 2, 1)) * steps / time
             if error <= allowed:
                 return steps, error, "the operator-norm error of one step, measured on its matrix"
             steps = math.ceil(1.02 * steps * math.sqrt(error / allowed))

@@ -48,7 +48,7 @@ def hartree_fock_state(
         best = min((frozenset(up + down) for up, down in choices), key=energy)
     else:
         best = frozenset()
-        for _, spin in sorted((k, spin) for spin in (0, 1) for k in range(counts[spin])):
+        for _, spin in sorted((k, s) for s in (0, 1) for k in range(counts[s])):
             best = min((best | {p} for p in spins[spin] if p not in best), key=energy)
         while True:
             moves = (

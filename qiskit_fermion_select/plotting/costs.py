@@ -19,7 +19,7 @@ def plot_costs(
     *,
     ax: "Axes | None" = None,
 ) -> "Figure":
-    """Compare one field of ``Resources``: a bar for each name, or a curve if it maps sizes to costs."""
+    """Compare a field of ``Resources``: a bar for each name, or a curve for costs by size."""
     check_choice("metric", metric, [field.name for field in fields(Resources)])
     bars = {name: cost for name, cost in costs.items() if isinstance(cost, Resources)}
     curves = {name: cost for name, cost in costs.items() if not isinstance(cost, Resources)}

@@ -2,10 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from .._checks import TooLargeError, check_type, import_extra
+from .._checks import TooLargeError, check_type
 from ..trotter import Schedule
 from ..trotter.blocks import FLIPPED
 from ..trotter.routing import first_fit
+from .canvas import axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,7 +34,6 @@ def plot_schedule(schedule: Schedule, *, ax: "Axes | None" = None) -> "Figure":
             f"{count:,} blocks are past the {MAX_BLOCKS:,} that a picture holds; "
             "the schedule's table() sums them up"
         )
-    pyplot = import_extra("matplotlib.pyplot", "plot")
     drawn: dict[str, list[tuple[float, tuple[int, ...]]]] = {kind: [] for kind in FLIPPED}
     edges = [0]
     for stage in schedule.stages:
@@ -41,9 +41,7 @@ def plot_schedule(schedule: Schedule, *, ax: "Axes | None" = None) -> "Figure":
         for lane, block in zip(lanes, stage.blocks, strict=True):
             drawn[block.kind].append((edges[-1] + lane + 1, block.modes))
         edges.append(edges[-1] + max(lanes) + 2)
-    if ax is None:
-        size = min(max(6.5, edges[-1] / 12), 18), min(2.2 + schedule.num_modes / 5, 10)
-        ax = pyplot.subplots(figsize=size, layout="constrained")[1]
+    ax = axes(ax, (min(max(6.5, edges[-1] / 12), 18), min(2.2 + schedule.num_modes / 5, 10)))
     inches = ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi
     dot = min(5.0, 70 * inches / max(edges[-1], 1), 400 / schedule.num_modes)
     for left, right in zip(edges[1::2], edges[2::2], strict=False):

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._checks import check_type, import_extra
+from .._checks import check_type
 from ..gauge import Lattice, Link
+from .canvas import axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -19,14 +20,12 @@ def plot_syndrome(lattice: Lattice, syndrome: str, *, ax: "Axes | None" = None) 
     The first axis runs to the right and the second upwards. Layers along a third stand side by
     side, with a link between two layers shown as a dashed line when it is a suspect.
     """
-    pyplot = import_extra("matplotlib.pyplot", "plot")
     broken = check_type("lattice", lattice, Lattice).broken_sites(syndrome)
     suspects = lattice.locate(syndrome)
     width, height, layers = (*lattice.shape, 1, 1)[:3]
     stride = width + 1
-    if ax is None:
-        size = (min(max(0.7 * stride * layers, 6), 14), 1.6 + min(0.7 * height, 14 / layers, 7))
-        _, ax = pyplot.subplots(figsize=size, layout="constrained")
+    size = (min(max(0.7 * stride * layers, 6), 14), 1.6 + min(0.7 * height, 14 / layers, 7))
+    ax = axes(ax, size)
 
     def place(*sites: tuple[int, ...]) -> np.ndarray:
         x, y, z = np.array([(*site, 0, 0)[:3] for site in sites], float).reshape(-1, 3).T
