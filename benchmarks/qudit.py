@@ -23,7 +23,7 @@ _RANDOM_ROWS = (
     *((5, 3, 4.52, 1.4), (7, 3, 4.38, 11.76), (11, 3, 4.38, 185.46)),
     *((5, 4, 7.21, 825.5), (7, 4, 7.13, 10416.0)),
 )
-_SAMPLES, _SLOW_SAMPLES = 50, 4
+_SAMPLES = 50
 
 
 def _random(dimension: int, n: int, seed: int) -> CubicPhase:
@@ -56,7 +56,7 @@ def _mean(phases: list[CubicPhase], method: str) -> tuple[float | None, float | 
 def _row(phases: list[CubicPhase]) -> tuple[float | None, ...]:
     plain = [_mean(phases, method)[0] for method in ("legacy", "substitution")]
     exhaustive = _mean(phases, "exhaustive")[0] if phases[0].num_qudits <= 3 else None
-    return (*plain, _mean(phases[:_SLOW_SAMPLES], "dam")[0], exhaustive, *_mean(phases, "auto"))
+    return (*plain, _mean(phases, "dam")[0], exhaustive, *_mean(phases, "auto"))
 
 
 def _large(n: int) -> int:
@@ -87,9 +87,9 @@ def run() -> list[Part]:
         "from its own machine. `exhaustive` is run on 3 qudits only. Disguised means after a "
         "random invertible change of variables.",
         Table((*ours_columns, "auto, disguised", "disguised, s", *theirs), cczs, "CCZ circuits"),
-        f"The paper's DAM beats our single `dam` run on: {'; '.join(worse) or 'none'}.",
+        f"Here the paper's DAM beats our single `dam` run on: {'; '.join(worse) or 'none'}.",
         Table((*ours_columns, *theirs), randoms, "Random cubics"),
-        f"Means of {_SAMPLES} inputs ({_SLOW_SAMPLES} for `dam`), and the longest time. Each cubic "
+        f"Means of {_SAMPLES} inputs, and the longest time. Each cubic "
         "monomial has a random non-zero coefficient with probability 1/2. The paper does not "
         "define its random inputs, so its means are not strictly comparable.",
         Table(

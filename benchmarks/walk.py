@@ -49,6 +49,7 @@ def run() -> list[Part]:
     for part in ("Select", "walk"):
         for name, h in models.items():
             prepare = "alias" if name in molecules else "lattice"
+            prepare = prepare if part == "walk" else "exact"
             unitary, measured = (
                 count_resources(
                     getattr(

@@ -16,6 +16,7 @@ from .words import Words, bit
 NUMBER, DOUBLE, ALONG_ROW, ALONG_COLUMN = range(4)
 """The kinds of term: Z on one spin, Z on both, and hops that change the column or the row."""
 _TOLERANCE = 1e-12
+_MOST_TERMS_PER_SITE = 11
 SelectBuilder = Callable[[GivenWords], Select]
 
 
@@ -35,7 +36,7 @@ class Lattice:
 def find_lattice(h: FermionHamiltonian, build: SelectBuilder) -> Lattice:
     """The lattice of ``h``, with spins in halves or interleaved."""
     sites = h.num_modes // 2
-    if h.degree <= 4:
+    if h.degree <= 4 and h.num_terms <= _MOST_TERMS_PER_SITE * sites:
         for spin in spin_colourings(h.num_modes):
             for rows in range(1, sites + 1):
                 lattice = None if sites % rows else _match(h, spin, (sites // rows, rows), build)
