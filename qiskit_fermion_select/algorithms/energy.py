@@ -100,7 +100,7 @@ def estimate_energy(
         raise ValueError(f"the Hamiltonian is the constant {h.constant}: that is its only energy")
     if precision < _FINEST * h.one_norm:
         raise ValueError(f"precision must be at least {_FINEST * h.one_norm:.2g}, got {precision}")
-    simulated = sampler is None or isinstance(sampler, AerSampler | StatevectorSampler)
+    simulated, noiseless = _kind_of(sampler)
     if h.num_terms > _MAX_TERMS or (simulated and h.num_modes > _MAX_QUBITS):
         raise _too_large(h, method, precision)
 
@@ -113,7 +113,7 @@ def estimate_energy(
         (bits, error), steps, drift = readout(h.one_norm, precision), 1, 0.0
         step = BlockEncoding(h).walk(controlled=True)
     calls = steps * (2**bits - 1)
-    fused = simulated and pass_manager is None and step.num_qubits <= MAX_DENSE_MODES + 1
+    fused = noiseless and pass_manager is None and step.num_qubits <= MAX_DENSE_MODES + 1
     form = "single_ancilla" if sampler is None and pass_manager is None else "textbook"
     if simulated and not _can_simulate(step, calls, bits, form, fused):
         raise _too_large(h, method, precision)
@@ -147,6 +147,19 @@ def estimate_energy(
     energy = max(distribution, key=distribution.__getitem__)
     cost = _cost(step, calls, bits, start)
     return EnergyEstimate(energy, error + drift, distribution, cost, method, bits, shots)
+
+
+def _kind_of(sampler: BaseSamplerV2 | None) -> tuple[bool, bool]:
+    """Whether it is known to be a simulator, and one that adds no noise to gates."""
+    from qiskit_aer import AerSimulator
+
+    if sampler is None or isinstance(sampler, StatevectorSampler):
+        return True, True
+    backend = getattr(sampler, "_backend", None)
+    if not isinstance(backend, AerSimulator):
+        return False, False
+    run_options = getattr(getattr(sampler, "options", None), "run_options", None) or {}
+    return True, backend.options.noise_model is None and "noise_model" not in run_options
 
 
 def _can_simulate(step: QuantumCircuit, calls: int, bits: int, form: str, fused: bool) -> bool:

@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from qiskit import QuantumCircuit
-from qiskit.primitives import BaseSamplerV2, StatevectorSampler
+from qiskit.primitives import BackendSamplerV2, BaseSamplerV2, StatevectorSampler
 from qiskit.quantum_info import Statevector
 from qiskit_aer import AerSimulator
+from qiskit_aer.noise import NoiseModel, depolarizing_error
 
 from qiskit_fermion_select import (
     BlockEncoding,
@@ -104,6 +105,17 @@ def test_hartree_fock_in_any_orbital_order(monkeypatch, most_tried):
     h = example_molecule("h2o").reorder([*order, *(7 + k for k in order)])
     energy = Statevector(hartree_fock_state(h)).expectation_value(h.to_sparse_pauli_op())
     assert energy == pytest.approx(-74.96304853546741, abs=1e-8)
+
+
+def test_a_noise_model_reaches_the_gates():
+    noise = NoiseModel()
+    noise.add_all_qubit_quantum_error(depolarizing_error(0.2, 2), ["cx"])
+    h, shares = example_molecule("h2"), []
+    for backend in (AerSimulator(), AerSimulator(noise_model=noise)):
+        sampler = BackendSamplerV2(backend=backend, options={"seed_simulator": 1})
+        found = estimate_energy(h, precision=2.0, sampler=sampler, shots=100)
+        shares.append(found.distribution[found.energy])
+    assert shares[0] > 0.6 > 0.4 > shares[1]
 
 
 def test_refusals():
