@@ -8,6 +8,7 @@ from qiskit import QuantumCircuit, transpile
 
 from ..hamiltonians import FermionHamiltonian
 from ..trotter import trotter_circuit
+from ..trotter.bound import error_constant
 
 READOUT_SHARE, MODEL_SHARE, SYNTHESIS_SHARE = 0.75, 0.2, 0.05
 PEAK_WIDTH = 0.6
@@ -63,7 +64,7 @@ def trotter_steps(
             steps = math.ceil(1.02 * steps * math.sqrt(error / allowed))
     grounds = f"an energy error of {constant} * dt^2, as given"
     if constant is None:
-        constant = h.one_norm**3 / 6
-        grounds = "the worst-case energy error one_norm^3 * dt^2 / 6, which is far too high"
+        constant = error_constant(h)
+        grounds = f"the worst-case energy error {constant:.3g} * dt^2, from the terms' commutators"
     steps = max(math.ceil(time * math.sqrt(constant / allowed)), 1)
     return steps, constant * (time / steps) ** 2, grounds

@@ -43,10 +43,10 @@ class AlgorithmCost(Tabular):
 
     def table(self) -> Table:
         """The routes side by side, with what they assume."""
-        rows = [
-            (name, *(f"{v:.3g}" if v >= 10**7 or v < 1 else v for v in values))
-            for name, *values in zip(_ROWS, astuple(self.trotter), astuple(self.walk), strict=False)
-        ]
+        rows = []
+        for name, *pair in zip(_ROWS, astuple(self.trotter), astuple(self.walk), strict=False):
+            exact = isinstance(pair[0], int) and max(pair) < 10**7
+            rows.append((name, *(value if exact else f"{value:.2e}" for value in pair)))
         note = f"{self.trotter.assumption} {self.walk.assumption} Unitary gates only."
         return Table((f"to {self.precision:g}", *ROUTES), rows, note=note)
 
@@ -62,7 +62,7 @@ def estimate_cost(
     """Logical qubits, T count and T depth of phase estimation by both routes.
 
     ``trotter_constant`` is W in the energy error ``W * dt**2`` of a second-order step. Without it
-    the error is measured up to 10 modes, and past that a worst-case bound is used.
+    the error is measured up to 10 modes, and past that bounded by the terms' commutators.
     """
     check_type("h", h, FermionHamiltonian)
     precision = check_real("precision", precision, positive=True)

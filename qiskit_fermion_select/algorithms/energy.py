@@ -52,7 +52,7 @@ class EnergyEstimate(Tabular):
             ("share of shots", f"{self.distribution[self.energy]:.0%} of {self.shots:,}"),
             ("phase bits", self.bits),
             ("qubits", self.cost.num_qubits),
-            ("T count", self.cost.t_count),
+            ("T count, rotations aside", self.cost.t_count),
             ("rotations", self.cost.rotation_count),
             ("2q count", self.cost.two_qubit_count),
         ]
