@@ -86,7 +86,7 @@ def run() -> list[Part]:
         Table((*columns, "Qualtran T count", "Qualtran rotations"), rows, "One call"),
         f"Qualtran has fewer T gates on: {'; '.join(losses) or 'none'}. Our alias walks spend "
         "hundreds of work qubits on their table, which Qualtran's generic walk does not; "
-        f"`max_work_qubits` trades them back. The exact Prepare of n2 has {exact.size():,} gates "
+        f"`max_ancillas` trades them back. The exact Prepare of n2 has {exact.size():,} gates "
         f"and builds in {seconds} s.",
         Table(
             ("Hamiltonian", "route", "qubits", "T count", "T depth"), routes, "An energy to 0.0016"

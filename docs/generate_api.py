@@ -20,6 +20,8 @@ PARTS = (
     "qudit",
     "plotting",
 )
+BUILT_BY_METHODS = ("FermionHamiltonian",)
+"""Classes whose constructor is internal."""
 PAGE = Path(__file__).with_name("api.md")
 
 
@@ -53,7 +55,7 @@ def _entry(name: str, value: object) -> Iterator[str]:
     methods = {n.name: n for n in node.body if isinstance(n, ast.FunctionDef)}
     call = node if isinstance(node, ast.FunctionDef) else methods.get("__init__")
     yield f"### `{name}`"
-    if call:
+    if call and name not in BUILT_BY_METHODS:
         yield f"`{_signature(call, name)}`"
     yield _prose(node)
     if isinstance(node, ast.ClassDef):

@@ -92,7 +92,7 @@ def choose_sizes(
     weights: NDArray[np.float64],
     word_bits: int,
     precision: float,
-    max_work_qubits: int | None,
+    max_ancillas: int | None,
     measured: bool,
 ) -> AliasSizes:
     """The sizes of least T count that keep every weight within ``precision``."""
@@ -103,11 +103,11 @@ def choose_sizes(
         keep_bits = _keep_bits(weights, bins, precision)
         blocks = [1 << level for level in levels if bins % (1 << level) == 0]
         candidates += [AliasSizes(word_bits, bins // b, b, keep_bits, measured) for b in blocks]
-    allowed = [s for s in candidates if max_work_qubits is None or s.work <= max_work_qubits]
+    allowed = [s for s in candidates if max_ancillas is None or s.work <= max_ancillas]
     if not allowed:
         raise ValueError(
             f"prepare='alias' at precision {precision} needs at least "
-            f"{min(s.work for s in candidates)} work qubits, got max_work_qubits={max_work_qubits}"
+            f"{min(s.work for s in candidates)} work qubits, got max_ancillas={max_ancillas}"
         )
     return min(allowed, key=lambda s: (s.t_count + _T_PER_ROTATION * s.rotation_count, s.work))
 

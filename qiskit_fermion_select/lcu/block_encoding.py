@@ -40,12 +40,12 @@ class BlockEncoding(Tabular):
     and absent when empty. ``selection`` has the same size in all of them.
 
     Args:
-        hamiltonian: A ``FermionHamiltonian``, or for ``"unary"`` a Hermitian ``SparsePauliOp``.
+        h: A ``FermionHamiltonian``, or for ``"unary"`` a Hermitian ``SparsePauliOp``.
         method: The Select: ``"majorana"``, ``"wan"``, ``"wan_exact"`` or ``"unary"``.
         prepare: The Prepare: ``"exact"``, ``"alias"`` or ``"lattice"``.
         precision: For ``"alias"``, the largest error in any term's coefficient, in the
             Hamiltonian's units. The default is 1e-4.
-        max_work_qubits: For ``"alias"``, a cap on Prepare's work qubits. Fewer cost more T gates.
+        max_ancillas: For ``"alias"``, a cap on Prepare's work qubits. Fewer cost more T gates.
         measured: Uncompute ANDs by measurement, which saves T gates. Circuits that hold such a
             measurement cannot be inverted or made into gates.
 
@@ -57,22 +57,22 @@ class BlockEncoding(Tabular):
 
     def __init__(
         self,
-        hamiltonian: FermionHamiltonian | SparsePauliOp,
+        h: FermionHamiltonian | SparsePauliOp,
         method: str = "majorana",
         prepare: str = "exact",
         *,
         precision: float | None = None,
-        max_work_qubits: int | None = None,
+        max_ancillas: int | None = None,
         measured: bool = False,
     ) -> None:
         self._method = check_choice("method", method, METHODS)
         self._prepare_name = check_choice("prepare", prepare, PREPARES)
         self._measured = check_bool("measured", measured)
-        self._h = h = _as_fermionic(hamiltonian, method)
+        self._h = h = _as_fermionic(h, method)
         if precision is not None:
             precision = check_real("precision", precision, positive=True)
-        if max_work_qubits is not None:
-            max_work_qubits = check_int("max_work_qubits", max_work_qubits, 0)
+        if max_ancillas is not None:
+            max_ancillas = check_int("max_ancillas", max_ancillas, 0)
         self._weights = abs(coefficients(h))
         build = partial(_select, h, method, measured)
         self._lattice = find_lattice(h, build) if prepare == "lattice" else None
@@ -84,7 +84,7 @@ class BlockEncoding(Tabular):
                 self._weights,
                 self._select.words.width,
                 precision or DEFAULT_PRECISION,
-                max_work_qubits,
+                max_ancillas,
                 measured,
             )
             seed = self._alias.seed
@@ -243,19 +243,19 @@ class BlockEncoding(Tabular):
         return gates.to_circuit(registers, name, [*control, *range(stop), *system])
 
 
-def _as_fermionic(hamiltonian: object, method: str) -> FermionHamiltonian:
-    if isinstance(hamiltonian, SparsePauliOp) and method == "unary":
-        hamiltonian = FermionHamiltonian.from_sparse_pauli_op(hamiltonian)
-    if not isinstance(hamiltonian, FermionHamiltonian):
+def _as_fermionic(h: object, method: str) -> FermionHamiltonian:
+    if isinstance(h, SparsePauliOp) and method == "unary":
+        h = FermionHamiltonian.from_sparse_pauli_op(h)
+    if not isinstance(h, FermionHamiltonian):
         raise TypeError(
-            "hamiltonian must be a FermionHamiltonian, or with method='unary' a SparsePauliOp, "
-            f"got {type(hamiltonian).__name__} with method={method!r}"
+            "h must be a FermionHamiltonian, or with method='unary' a SparsePauliOp, "
+            f"got {type(h).__name__} with method={method!r}"
         )
-    if not hamiltonian.num_terms:
+    if not h.num_terms:
         raise ValueError(
-            f"the Hamiltonian is the constant {hamiltonian.constant}: there is no term to encode"
+            f"the Hamiltonian is the constant {h.constant}: there is no term to encode"
         )
-    return hamiltonian
+    return h
 
 
 def _select(h: FermionHamiltonian, method: str, measured: bool, given: GivenWords | None) -> Select:

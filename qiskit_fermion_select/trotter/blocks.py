@@ -79,7 +79,7 @@ def _family(kind: str, modes: np.ndarray, singles: np.ndarray, values: np.ndarra
 
 def check_hamiltonian(h: FermionHamiltonian) -> FermionHamiltonian:
     """Return ``h`` if it is even and of degree 4 at most."""
-    check_type("hamiltonian", h, FermionHamiltonian)
+    check_type("h", h, FermionHamiltonian)
     for degree, terms in h.majorana_terms.items():
         if degree not in (2, 4):
             name = " ".join(f"{'cd'[i % 2]}_{i // 2}" for i in terms.indices[0].tolist())

@@ -94,7 +94,7 @@ def make_schedule(families: list[Family], num_modes: int, name: str, connectivit
 
 
 def trotter_schedule(
-    hamiltonian: FermionHamiltonian, schedule: str = "packed", *, connectivity: str = "all"
+    h: FermionHamiltonian, schedule: str = "packed", *, connectivity: str = "all"
 ) -> Schedule:
     """The stages that ``trotter_circuit`` applies, with every term in exactly one block.
 
@@ -102,7 +102,7 @@ def trotter_schedule(
     >>> [len(stage.blocks) for stage in trotter_schedule(hubbard(1, 4)).stages]
     [12, 4, 4]
     """
-    h = check_hamiltonian(hamiltonian)
+    check_hamiltonian(h)
     check_choice("schedule", schedule, SCHEDULES)
     check_choice("connectivity", connectivity, CONNECTIVITIES)
     check_schedulable(h.num_terms, h.num_modes)

@@ -8,7 +8,9 @@ from qiskit_fermion_select import gauss_oracle
 
 def test_cost_table_and_circuit(run_cli, tmp_path):
     path = tmp_path / "oracle.qpy"
-    code, out, _ = run_cli("gauss", "-d", 2, "-n", 3, "--matter", "1,-1", "-o", path)
+    code, out, _ = run_cli(
+        "gauss", "--dimension", 2, "--link-bits", 3, "--matter", "1,-1", "-o", path
+    )
     assert code == 0
     assert "low_t, measured" in out
     with path.open("rb") as file:
@@ -28,7 +30,7 @@ def test_lattice_as_json_and_qasm(run_cli, tmp_path):
     [
         (("--matter", "1,x"), "charges like"),
         (("--open",), "need --lattice"),
-        (("--lattice", "4", "-d", "2"), "for one site"),
+        (("--lattice", "4", "--dimension", "2"), "for one site"),
         (("--modulus", "9"), "link_bits of at least 4"),
         (("--method", "ripple", "--measured"), "low_t"),
     ],

@@ -67,7 +67,7 @@ def test_alias_makes_the_error_it_reports(case, method, precision, measured):
 def test_alias_trades_work_qubits_for_t_gates(measured):
     h, costs = example_molecule("h4"), []
     for cap in (None, 75):
-        options = {"precision": 5e-3, "max_work_qubits": cap, "measured": measured}
+        options = {"precision": 5e-3, "max_ancillas": cap, "measured": measured}
         encoding = BlockEncoding(h, prepare="alias", **options)
         assert weight_errors(encoding).max() <= 5e-3
         cost = count_resources(encoding.circuit())
@@ -122,7 +122,7 @@ def test_limits(monkeypatch):
     with pytest.raises(ValueError, match="precision must be at least"):
         BlockEncoding(h, prepare="alias", precision=1e-18)
     with pytest.raises(ValueError, match=r"needs at least \d+ work qubits"):
-        BlockEncoding(h, prepare="alias", max_work_qubits=5)
+        BlockEncoding(h, prepare="alias", max_ancillas=5)
     monkeypatch.setattr(prepare_alias, "MAX_GATES", 100)
     monkeypatch.setattr(prepare_exact, "MAX_EXACT_TERMS", 100)
     for prepare in ("alias", "exact"):

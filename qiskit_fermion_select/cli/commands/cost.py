@@ -19,7 +19,7 @@ def command(
     ] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Compare the qubits and T gates of phase estimation by Trotter steps and by the walk."""
+    """Count the qubits and T gates of an energy, by both routes."""
     with progress() as show:
         show("Reading the Hamiltonian")
         from ...algorithms import estimate_cost

@@ -23,7 +23,7 @@ def command(
     seed: SeedOption = 0,
     as_json: JsonOption = False,
 ) -> None:
-    """Estimate an energy on Aer, starting from the Hartree-Fock determinant."""
+    """Estimate an energy on Aer, from the Hartree-Fock state."""
     with progress() as show:
         show("Reading the Hamiltonian")
         from ...algorithms import estimate_energy, hartree_fock_state

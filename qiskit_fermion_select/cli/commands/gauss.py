@@ -1,4 +1,4 @@
-"""``fermion-select gauss``."""
+"""``fermion-select gauss``: the cost and circuit of a Gauss-law check."""
 
 import re
 from dataclasses import asdict
@@ -22,10 +22,8 @@ def _integers(option: str, text: str, separator: str, example: str) -> list[int]
 
 
 def command(
-    link_bits: Annotated[int, _Option("--link-bits", "-n", help="Qubits a link.")] = 2,
-    dimension: Annotated[
-        int | None, _Option("--dimension", "-d", help="1 (the default), 2 or 3, for one site.")
-    ] = None,
+    link_bits: Annotated[int, _Option(help="Qubits a link.")] = 2,
+    dimension: Annotated[int | None, _Option(help="1 (the default), 2 or 3, for one site.")] = None,
     modulus: Annotated[int | None, _Option(help="The N of Z_N. Without it, U(1).")] = None,
     matter: Annotated[
         str | None,
@@ -50,7 +48,7 @@ def command(
     output: OutputOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Cost and circuit of a Gauss-law check, for one site or a whole lattice."""
+    """Build a Gauss-law check for one site or a whole lattice."""
     check_output(output)
     if lattice is None and (open_sides or low_width or matter == "staggered"):
         raise ValueError("--open, --low-width and --matter staggered need --lattice")
@@ -83,7 +81,7 @@ def command(
     with progress() as show:
         for choice in choices:
             name = choice[0] + (", measured" if choice[1] else "")
-            show(f"building {name}")
+            show(f"Building {name}")
             circuit = build(*choice)
             costs[name] = count_resources(circuit)
             first = circuit if first is None else first
@@ -93,7 +91,7 @@ def command(
     written = []
     if output is not None:
         write_circuit(first, output)
-        written.append(f"wrote {next(iter(costs))} to {output}")
+        written.append(f"Wrote {next(iter(costs))} to {output}")
     data = {
         "dimension": axes if shape is None else len(shape),
         "shape": shape,

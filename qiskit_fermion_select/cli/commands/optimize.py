@@ -51,7 +51,7 @@ def command(
     ] = None,
     as_json: outputs.JsonOption = False,
 ) -> None:
-    """Lower a circuit's T count and rotation depth, and show its cost before and after."""
+    """Lower the T count and rotation depth of any circuit."""
     outputs.check_output(output, (*outputs.CIRCUIT_SUFFIXES, ".qasm2"))
     from qiskit.exceptions import QiskitError
 

@@ -33,7 +33,7 @@ def command(
     as_json: JsonOption = False,
     output: OutputOption = None,
 ) -> None:
-    """Build Select(H), verify it on Aer, and compare the cost of the methods."""
+    """Build Select(H), verify it on Aer, and compare the methods."""
     check_output(output)
     with progress() as show:
         show("Reading the Hamiltonian")

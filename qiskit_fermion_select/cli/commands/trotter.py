@@ -41,7 +41,7 @@ def command(
     as_json: JsonOption = False,
     output: OutputOption = None,
 ) -> None:
-    """Build a Trotter circuit for exp(-iHt), and report its cost and its error on Aer."""
+    """Build a Trotter circuit, and measure its error on Aer."""
     check_output(output)
     if count_only and output:
         raise ValueError("--count-only builds no circuit, so it cannot be combined with --output")
