@@ -12,12 +12,16 @@ from .templates import fit
 
 _POOL = 768
 """How many blocks compete for a stage, unless there are many modes. It keeps packing linear."""
-_URGENCY = 4.0
+_URGENCY = 6.0
 """The swaps that it is worth to serve the busiest modes, which set the number of stages."""
-_REUSE = 3.0
+_REUSE = 4.0
 """The swaps that it is worth to find a pair of modes already in its hopping basis."""
 _OVERLAP = 2.0
 """The swaps that it is worth to start a block of triples before the last one has finished."""
+_ROOM = 4.0
+"""The swaps that it is worth to leave room for one more block in a stage."""
+_LOOKAHEAD = 128
+"""Room is looked for among this many blocks at most, since it takes time for each pair."""
 
 Packed = tuple[list[Block], list[Swap]]
 
@@ -45,6 +49,12 @@ def _in_pairs(block: Block) -> tuple[list[int], bool]:
     return [block.modes[i] for i in template.order], bool(template.bases)
 
 
+def _room(supports: np.ndarray) -> np.ndarray:
+    """How many of the other blocks fit together beside each one: none, one, or two and more."""
+    apart = (~(supports[:, None] & supports).any(axis=2)).astype(np.float32)
+    return apart.any(axis=1) * 1.0 + (apart @ apart * apart).any(axis=1)
+
+
 def _pack(blocks: list[Block], router: FreeRouter | LineRouter, num_modes: int) -> Iterator[Packed]:
     if not blocks:
         return
@@ -60,11 +70,14 @@ def _pack(blocks: list[Block], router: FreeRouter | LineRouter, num_modes: int) 
         if not len(pool):
             return
         free, chosen, modes = pool, [], groups[pool]
-        bonus = (_URGENCY * (load / load.max()) ** 2 - _OVERLAP * late)[modes].sum(axis=1)
+        bonus = (_URGENCY * (load / load.max()) ** 4 - _OVERLAP * late)[modes].sum(axis=1)
         if isinstance(router, FreeRouter):
             bonus += _REUSE * paired[pool] * (partner[modes[:, ::2]] == modes[:, 1::2]).sum(axis=1)
         while len(free):
-            best = free[(router.costs(groups[free]) - bonus).argmin()]
+            costs = router.costs(groups[free]) - bonus
+            if 2 < len(free) <= _LOOKAHEAD:
+                costs -= _ROOM * _room(supports[free])
+            best = free[costs.argmin()]
             router.add(groups[best].tolist())
             chosen.append(best)
             fits = ~(supports[free] & supports[best]).any(axis=1)
