@@ -15,6 +15,8 @@ from qiskit.circuit import (
 )
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
+from .._collector import collector_paused
+
 _STANDARD = get_standard_gate_name_mapping()
 _SELF_INVERSE = ("h", "x", "y", "z", "cx", "cy", "cz", "ch", "swap", "ccx", "ccz", "cswap")
 _INVERSE = {
@@ -84,6 +86,7 @@ class GateList:
         """The exact inverse."""
         return GateList(map(inverse_op, reversed(self.ops)), -self.global_phase)
 
+    @collector_paused()
     def to_circuit(
         self, registers: Iterable[QuantumRegister], name: str, order: Sequence[int] | None = None
     ) -> QuantumCircuit:
@@ -105,7 +108,8 @@ class GateList:
                 continue
             on = [qubits[index] for index in op.qubits]
             if op.angle is not None:
-                append(CircuitInstruction(_STANDARD[op.name].base_class(op.angle), on))
+                gate = _STANDARD[op.name]._standard_gate
+                append(CircuitInstruction.from_standard(gate, on, (op.angle,)))
             elif op.name == MEASURED_UNAND:
                 _measured_unand(circuit, on, clbit_of[op.qubits[2]])
             else:

@@ -11,6 +11,7 @@ from qiskit.circuit import AncillaRegister
 from qiskit.dagcircuit import DAGCircuit
 
 from .._checks import check_int
+from .._collector import collector_paused
 from ..gadgets.gate_list import Op
 from .composites import leaves_of
 from .folding import fold
@@ -18,7 +19,7 @@ from .frame import FROM_Z, TO_Z
 from .rotation_depth import Profile, advance, joint_profile, profile_of
 from .rotation_groups import CONTROLLED, PAIRED, Group, Placed, Polynomial, gather, polynomial_of
 from .rotation_layers import Term, layered
-from .step_pass import Rewrite, StepPass, collector_paused
+from .step_pass import Rewrite, StepPass
 from .steps import OPAQUE, Step, read_steps
 
 

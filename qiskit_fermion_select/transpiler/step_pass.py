@@ -1,9 +1,6 @@
 """The base of the passes: reading and writing the DAG, control flow and the property set."""
 
-import gc
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any, ClassVar, NamedTuple
 
 from qiskit.circuit import BoxOp, ControlFlowOp, QuantumCircuit
@@ -11,20 +8,9 @@ from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import TransformationPass
 
+from .._collector import collector_paused
 from .angles import MAX_PHASE_TERMS, collect, combine, is_symbolic
 from .steps import Step, read_steps, write_steps
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Steps form no cycles, and scanning them for any takes a quarter of a pass's time."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
 
 
 class Rewrite(NamedTuple):

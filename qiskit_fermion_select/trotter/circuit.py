@@ -7,6 +7,7 @@ from typing import Any, Self
 from qiskit.circuit import ParameterExpression, QuantumCircuit
 
 from .._checks import check_int, check_real
+from .._collector import collector_paused
 from ..gadgets.construction_gate import ConstructionGate
 from ..gadgets.gate_list import GateList, lay_out
 from ..gadgets.toffoli import emit_and
@@ -35,6 +36,7 @@ def _check_least_size(h: FermionHamiltonian, clock_terms: int) -> None:
     check_size(max(h.num_terms, 1) * (3 * clock_terms - 2))
 
 
+@collector_paused()
 def trotter_circuit(
     h: FermionHamiltonian,
     time: float | ParameterExpression,
