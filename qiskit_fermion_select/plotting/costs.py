@@ -40,5 +40,7 @@ def plot_costs(
         lines += plot.loglog(sorted(curve), values, marker="o")
     for text in plot.legend(lines, list(curves)).get_texts():
         text.set_parse_math(False)
+    plot.set_xscale("log", base=2)  # base ten would crowd a short range with minor labels
+    plot.xaxis.set_major_formatter("{x:,g}")
     plot.set(xlabel="size", ylabel=label)
     return plot.figure
