@@ -28,7 +28,7 @@ _LOWERED = ["cx", "cy", "cz", "h", "p", "s", "sdg", "t", "tdg", "x", "y", "z"]
 MAX_GATES = 20_000_000
 """The largest circuit that is built: about 4 GB while it is made."""
 MEASURED_UNAND = "measured_unand"
-"""Not a gate: on (a, b, t) with t = a AND b, clear t by an X measurement and a conditional CZ."""
+"""Not a gate: on (t, a, b, c, d, ...) with t = ab ^ cd ^ ..., clear t by measurement and CZs."""
 
 
 class Op(NamedTuple):
@@ -95,7 +95,7 @@ class GateList:
         Measured uncomputation adds a classical register ``uncompute``, a bit for each such qubit.
         """
         circuit = QuantumCircuit(*registers, name=name, global_phase=self.global_phase)
-        measured = sorted({op.qubits[2] for op in self.ops if op.name == MEASURED_UNAND})
+        measured = sorted({op.qubits[0] for op in self.ops if op.name == MEASURED_UNAND})
         if measured:
             circuit.add_register(ClassicalRegister(len(measured), "uncompute"))
         clbit_of = dict(zip(measured, circuit.clbits, strict=True))
@@ -111,7 +111,7 @@ class GateList:
                 gate = _STANDARD[op.name]._standard_gate
                 append(CircuitInstruction.from_standard(gate, on, (op.angle,)))
             elif op.name == MEASURED_UNAND:
-                _measured_unand(circuit, on, clbit_of[op.qubits[2]])
+                _measured_unand(circuit, on, clbit_of[op.qubits[0]])
             else:
                 built[op] = CircuitInstruction(_STANDARD[op.name], on)
                 append(built[op])
@@ -145,11 +145,11 @@ def without_pairs(ops: list[Op]) -> list[Op]:
 
 
 def _measured_unand(circuit: QuantumCircuit, qubits: Sequence[Any], clbit: Any) -> None:
-    a, b, target = qubits
+    target, *factors = qubits
     circuit.h(target)
     circuit.measure(target, clbit)
     repair = QuantumCircuit(list(qubits), [clbit])
-    repair.cz(a, b)
+    repair.cz(factors[::2], factors[1::2])
     repair.x(target)
     circuit._append(CircuitInstruction(IfElseOp((clbit, 1), repair), qubits, [clbit]))
 

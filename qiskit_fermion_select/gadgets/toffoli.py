@@ -1,5 +1,7 @@
 """Toffoli gates in Clifford+T: exact, relative-phase, and onto a clean qubit."""
 
+from collections.abc import Iterable
+
 from .gate_list import MEASURED_UNAND, GateList
 
 
@@ -18,10 +20,22 @@ def emit_ccz(gates: GateList, a: int, b: int, c: int) -> None:
 
 def emit_relative_toffoli(gates: GateList, a: int, b: int, target: int) -> None:
     """Qiskit's ``rccx``: a Toffoli up to a diagonal phase, 4 T and 3 CNOTs, its own inverse."""
+    emit_products(gates, [(a, b)], target)
+
+
+def emit_products(gates: GateList, pairs: Iterable[tuple[int, int]], target: int) -> None:
+    """An ``rccx`` onto ``target`` for each of k pairs, in 2k + 2 T: those between them cancel.
+
+    If the target is zero, and at most one pair's first qubit is 1, the only phase is i^target.
+    """
     gates.add_each("h t", (target,))
-    for control, after in ((b, "tdg"), (a, "t"), (b, "tdg h")):
-        gates.add("cx", control, target)
-        gates.add_each(after, (target,))
+    for a, b in pairs:
+        gates.add("cx", b, target)
+        gates.add("tdg", target)
+        gates.add("cx", a, target)
+        gates.add("t", target)
+        gates.add("cx", b, target)
+    gates.add_each("tdg h", (target,))
 
 
 def emit_and(gates: GateList, a: int, b: int, target: int) -> None:
@@ -39,7 +53,7 @@ def emit_and(gates: GateList, a: int, b: int, target: int) -> None:
 def emit_unand(gates: GateList, a: int, b: int, target: int, *, measured: bool = False) -> None:
     """Clear a ``target`` that holds ``a AND b``: 4 T, or none when ``measured``."""
     if measured:
-        gates.add(MEASURED_UNAND, a, b, target)
+        gates.add(MEASURED_UNAND, target, a, b)
         return
     forward = GateList()
     emit_and(forward, a, b, target)

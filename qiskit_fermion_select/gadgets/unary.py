@@ -1,11 +1,38 @@
-"""Unary iteration: visit each value of an index register with one qubit that says "this one"."""
+"""Unary iteration: visit each value of an index register with one qubit that says "this one".
+
+Each value takes one AND and its uncomputation, for 4 T in all. Either the uncomputation is by
+measurement, or both are relative-phase Toffolis, whose first two T gates involve only the target
+and the index bit. Every index bit has a target of its own, so those two cancel between one
+uncomputation and the next AND.
+"""
 
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from .controller import ALWAYS, Signal
 from .gate_list import GateList
 from .toffoli import emit_and, emit_unand
+
+
+def _toffoli_head(bit: int, target: int) -> GateList:
+    gates = GateList()
+    gates.add_each("h t", (target,))
+    gates.add("cx", bit, target)
+    gates.add("tdg", target)
+    return gates
+
+
+def _toffoli_tail(flag: int, bit: int, target: int) -> GateList:
+    gates = GateList()
+    gates.add("cx", flag, target)
+    gates.add("cx", target, bit)
+    gates.add("t", target)
+    gates.add("tdg", bit)
+    gates.add("cx", target, bit)
+    gates.add("cx", bit, target)
+    gates.add("h", target)
+    return gates
 
 
 def unary_iteration(
@@ -13,40 +40,48 @@ def unary_iteration(
     values: Sequence[int],
     index: Sequence[int],
     work: Sequence[int],
-    controls: Sequence[int] = (),
+    control: int | None = None,
     *,
     measured: bool = False,
 ) -> Iterator[Signal]:
     """Yield, for each of the ascending ``values``, a signal that is 1 when ``index`` holds it.
 
-    The signal is also 0 unless all ``controls`` are 1, and is valid until the next is asked for.
-    Any other index acts as one of the values. Each value costs one AND and its uncomputation:
-    8 T, or 4 T when ``measured``. It needs a work qubit for each index bit and control but one.
+    The signal is also 0 unless ``control`` is 1, and is valid until the next is asked for. It may
+    only serve as a control. Any other index acts as one of the values. It needs a work qubit for
+    each index bit, or without a control for all but the highest.
     """
+    heads: dict[int, GateList] = {}
 
-    def visit(flag: int | None, low: int, high: int, free: Sequence[int]) -> Iterator[Signal]:
+    @contextmanager
+    def conjunction(flag: int, bit: int, target: int) -> Iterator[None]:
+        if measured:
+            emit_and(gates, flag, bit, target)
+            yield
+            emit_unand(gates, flag, bit, target, measured=True)
+            return
+        if bit not in heads:
+            heads[bit] = _toffoli_head(bit, target)
+            gates.extend(heads[bit])
+        with gates.conjugated(_toffoli_tail(flag, bit, target)):
+            yield
+
+    def visit(flag: int | None, low: int, high: int) -> Iterator[Signal]:
         if high - low == 1:
             yield ALWAYS if flag is None else Signal.of(flag)
             return
         level = (values[low] ^ values[high - 1]).bit_length() - 1
         bit, middle = index[level], bisect_left(values, values[high - 1] >> level << level)
-        gates.add("x", bit)
         if flag is None:
-            yield from visit(bit, low, middle, free)
             gates.add("x", bit)
-            yield from visit(bit, middle, high, free)
+            yield from visit(bit, low, middle)
+            gates.add("x", bit)
+            yield from visit(bit, middle, high)
             return
-        emit_and(gates, flag, bit, free[0])
-        gates.add("x", bit)
-        yield from visit(free[0], low, middle, free[1:])
-        gates.add("cx", flag, free[0])
-        yield from visit(free[0], middle, high, free[1:])
-        emit_unand(gates, flag, bit, free[0], measured=measured)
+        with conjunction(flag, bit, work[level]):
+            for part in ((low, middle), (middle, high)):
+                gates.add("cx", flag, work[level])
+                yield from visit(work[level], *part)
 
-    flags = [*controls[:1], *work[: max(len(controls) - 1, 0)]]
-    ands = list(zip(flags, controls[1:], flags[1:], strict=False))
-    for triple in ands:
-        emit_and(gates, *triple)
-    yield from visit(flags[-1] if flags else None, 0, len(values), work[len(ands) :])
-    for triple in reversed(ands):
-        emit_unand(gates, *triple, measured=measured)
+    yield from visit(control, 0, len(values))
+    for head in heads.values():
+        gates.extend(head.inverse())

@@ -43,15 +43,21 @@ class AliasSizes:
         return 2 * self.word_bits + self.keep_bits if self.keep_bits else self.word_bits
 
     @property
-    def choices(self) -> int:
-        """The Toffolis that choose one entry of a row, and then one word of the entry."""
-        return (self.block - 1) * self.entry_bits + self.word_bits * bool(self.keep_bits)
+    def column_ands(self) -> int:
+        """The ANDs that give each entry of a row but the first a qubit which says "this one"."""
+        return self.block - self.block.bit_length()
+
+    @property
+    def chosen_bits(self) -> int:
+        """The bits that are chosen: those of one entry of a row, and of one word of the entry."""
+        return self.entry_bits * (self.block > 1) + self.word_bits * bool(self.keep_bits)
 
     @property
     def work(self) -> int:
         """All work qubits."""
         junk = self.block * self.entry_bits - self.word_bits + bool(self.keep_bits)
-        return self.seed + junk + lookup_work(self.rows) + self.choices * self.measured
+        junk += lookup_work(self.rows) + self.column_ands
+        return self.seed + junk + self.chosen_bits * self.measured
 
     @property
     def rotation_count(self) -> int:
@@ -62,13 +68,16 @@ class AliasSizes:
     def t_count(self) -> int:
         """The T gates of Prepare and its inverse."""
         each_way = 16 * uniform_work(self.rows) + 4 * (lookup_toffolis(self.rows) + self.keep_bits)
-        return 2 * each_way + (4 if self.measured else 8) * self.choices
+        products = (self.block - 1) * self.entry_bits + self.word_bits * bool(self.keep_bits)
+        choosing = 4 * self.column_ands + 2 * (products + self.chosen_bits)
+        return 2 * each_way + (1 if self.measured else 2) * choosing
 
     @property
     def t_depth(self) -> int:
         """An upper bound on the T depth of Prepare and its inverse: their parts in a row."""
         layers = 4 * uniform_work(self.rows) + lookup_toffolis(self.rows)
-        layers += self.block.bit_length() - 1 + 2 * self.keep_bits + bool(self.keep_bits)
+        layers += self.column_ands + self.block * (self.block > 1)
+        layers += 2 * (self.keep_bits + bool(self.keep_bits))
         return 4 * layers
 
 

@@ -7,17 +7,16 @@ Select only reads the word and the inverse Prepare takes them back.
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._checks import TooLargeError
-from ..gadgets.controller import Controller, Signal
-from ..gadgets.gate_list import MAX_GATES, GateList, lay_out
+from ..gadgets.gate_list import MAX_GATES, MEASURED_UNAND, GateList, lay_out
 from ..gadgets.lookup import emit_lookup, lookup_work
 from ..gadgets.parity import emit_fan_out
-from ..gadgets.swaps import emit_toffoli_layer
-from ..gadgets.toffoli import emit_relative_toffoli, emit_unand
+from ..gadgets.toffoli import emit_products, emit_relative_toffoli
 from ..gadgets.uniform import emit_uniform
 from .alias_table import AliasSizes, alias_table
 from .prepare import Computation, Prepare
@@ -35,15 +34,16 @@ def alias_prepare(
             f"the limit of {MAX_GATES:,}: count_walk gives their cost without building them"
         )
     w, entry = sizes.word_bits, sizes.entry_bits
-    _, (_, share, column, row, wires, junk, carry, products) = lay_out(
+    _, (_, share, column, row, wires, junk, flags, carry, products) = lay_out(
         selection=width,
         share=sizes.keep_bits,
         column=sizes.block.bit_length() - 1,
         row=(sizes.rows - 1).bit_length(),
         wires=lookup_work(sizes.rows),
         junk=sizes.block * entry - w,
+        flags=sizes.column_ands,
         carry=bool(sizes.keep_bits),
-        products=sizes.choices * sizes.measured,
+        products=sizes.chosen_bits * sizes.measured,
     )
     steps = Computation(measured=sizes.measured)
     start = steps.gates()
@@ -54,53 +54,63 @@ def alias_prepare(
     output = [*range(w), *junk]
     emit_lookup(steps.gates(), _rows(words, weights, sizes), row, output, wires)
     fresh = iter(products) if sizes.measured else None
-    for bit in reversed(column):
-        half = len(output) // 2
-        _choose(steps, bit, output[half:], output[:half], fresh)
-        output = output[:half]
+    _choose(steps, _indicators(steps, column, iter(flags)), output, fresh)
     if sizes.keep_bits:
-        keep = _emit_below(steps.gates(), share, output[2 * w :], carry[0])
-        _choose(steps, keep, output[w : 2 * w], output[:w], fresh)
+        keep = _emit_below(steps.gates(), share, output[2 * w : entry], carry[0])
+        _choose(steps, [keep], output[: 2 * w], fresh)
     return steps.finish(sizes.seed, products.stop - width)
 
 
 def _rows(words: Words, weights: NDArray[np.float64], sizes: AliasSizes) -> list[int]:
     """The table, a block of entries to a row.
 
-    Wherever one of two values is to be chosen, the second is stored as its XOR with the first.
-    A controlled swap then needs only its Toffoli.
+    Wherever one of several values is to be chosen, the others are stored as their XOR with the
+    first. A controlled swap then needs only its Toffoli.
     """
-    values, w = words.values(), sizes.word_bits
+    values, w, block = words.values(), sizes.word_bits, sizes.block
     entries = [
         values[alias] | (values[alias] ^ values[term]) << w | keep << 2 * w
         for term, alias, keep in alias_table(weights, sizes)
     ]
-    for level in range(sizes.block.bit_length() - 1):
-        shift = sizes.entry_bits << level
-        entries = [a | (a ^ b) << shift for a, b in zip(entries[::2], entries[1::2], strict=True)]
-    return entries
+    return [
+        first
+        + sum((first ^ entries[row * block + j]) << j * sizes.entry_bits for j in range(block))
+        for row, first in enumerate(entries[::block])
+    ]
+
+
+def _indicators(steps: Computation, index: Sequence[int], fresh: Iterator[int]) -> list[int]:
+    """For each value from 1 up, a qubit that says whether ``index`` held it. It is overwritten."""
+    found: list[int] = []
+    for bit in index:
+        upper = [steps.compute_and(lower, bit, next(fresh)) for lower in found]
+        gates = steps.gates()
+        for lower, both in zip(found, upper, strict=True):
+            gates.add("cx", both, lower)
+            gates.add("cx", both, bit)
+        found += [bit, *upper]
+    return found
 
 
 def _choose(
-    steps: Computation,
-    control: int,
-    sources: Sequence[int],
-    targets: Sequence[int],
-    fresh: Iterator[int] | None,
+    steps: Computation, flags: Sequence[int], values: Sequence[int], fresh: Iterator[int] | None
 ) -> None:
-    """XOR ``sources`` into ``targets`` if ``control`` is 1, by way of ``fresh`` qubits if given."""
-    # Pair by pair has no more T depth than a fan-out, as no T gate falls on the control.
-    when = [Signal.of(control)]
-    for source, target in zip(sources, targets, strict=True):
+    """XOR into the first of the equal parts of ``values`` the later one whose flag is set.
+
+    At most one flag is. Given ``fresh`` qubits it goes by way of them, to be undone by measurement.
+    """
+    width = len(values) // (len(flags) + 1)
+    for bit, target in enumerate(values[:width] if flags else ()):
+        pairs = list(zip(flags, values[width + bit :: width], strict=True))
         if fresh is None:
-            emit_toffoli_layer(Controller(steps.gates()), when, [(source, target)], exact=False)
+            emit_products(steps.gates(), pairs, target)
             continue
-        product, compute, clear = next(fresh), GateList(), GateList()
-        emit_toffoli_layer(Controller(compute), when, [(source, product)], exact=False)
-        compute.add("sdg", product)  # its only stray phase on a clean target is i
-        emit_unand(clear, control, source, product, measured=True)
+        chosen, compute, clear = next(fresh), GateList(), GateList()
+        emit_products(compute, pairs, chosen)
+        compute.add("sdg", chosen)
+        clear.add(MEASURED_UNAND, chosen, *chain(*pairs))
         steps.add(compute, clear)
-        steps.gates().add("cx", product, target)
+        steps.gates().add("cx", chosen, target)
 
 
 def _emit_below(gates: GateList, a: Sequence[int], b: Sequence[int], clean: int) -> int:

@@ -1,6 +1,7 @@
 """Select by unary iteration over the terms."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,7 +39,7 @@ class UnarySelect:
     """One controlled Pauli for each term. Unless words are given, a term's word is its number."""
 
     def __init__(self, h: FermionHamiltonian, given: GivenWords | None, *, measured: bool) -> None:
-        self._h, self._measured = h, measured
+        self._h, self._measured, self._given = h, measured, bool(given)
         self.words = given.words if given else Words(h.num_terms)
         if not given:
             for level in range((h.num_terms - 1).bit_length()):
@@ -48,20 +49,28 @@ class UnarySelect:
         """One for each index bit and control, less one."""
         return max(self.words.width + num_controls - 1, 0)
 
-    def ands(self, num_controls: int) -> int:
-        """How many ANDs it computes and clears."""
-        return max(self._h.num_terms + num_controls - 2, 0)
+    def t_costs(self, num_controls: int) -> tuple[int, int]:
+        """The T count, and an upper bound on the T depth."""
+        ands = max(self._h.num_terms + num_controls - 2, 0)
+        if self._measured or not ands:
+            return 4 * ands, 2 * ands
+        levels = self.words.width
+        if self._given:
+            values = sorted(self.words.values())
+            levels = len({(a ^ b).bit_length() for a, b in pairwise(values)})
+        targets = levels + num_controls - 1
+        return 4 * (ands + targets), 2 * ands + 4 * targets
 
     def emit(
         self, gates: GateList, controls: Sequence[int], system: Sequence[int], clean: Sequence[int]
     ) -> None:
-        """Apply the selected term if all controls are 1."""
+        """Apply the selected term, if there is a control only when that is 1."""
         self._check_size()
         controller, values = Controller(gates), self.words.values()
         terms = np.array(sorted(range(len(values)), key=values.__getitem__))
         index = range(self.words.width)
         flags = unary_iteration(
-            gates, sorted(values), index, clean, controls, measured=self._measured
+            gates, sorted(values), index, clean, *controls, measured=self._measured
         )
         for flag, (z, x, negative) in zip(flags, signed_paulis(self._h, terms), strict=True):
             controller.pauli((flag,), pauli_letters(z, x, system))

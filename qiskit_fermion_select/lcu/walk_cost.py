@@ -43,8 +43,7 @@ def count_walk_step(
     work = prepare.work
     if isinstance(select, UnarySelect):
         work += select.work(controls)
-        passes = select.ands(controls) * (1 if measured else 2)
-        parts.append((4 * passes, 2 * passes, 0, 0))
+        parts.append((*select.t_costs(controls), 0, 0))
     else:
         parts.append(_gate_costs(select))
 

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from qiskit import QuantumCircuit
 from qiskit.circuit.library import CCXGate, CCZGate, RCCXGate
 
 from qiskit_fermion_select import count_resources
@@ -11,6 +12,7 @@ from qiskit_fermion_select.gadgets.reflection import emit_reflection
 from qiskit_fermion_select.gadgets.toffoli import (
     emit_and,
     emit_ccz,
+    emit_products,
     emit_relative_toffoli,
     emit_unand,
 )
@@ -38,6 +40,15 @@ def test_toffolis(emit, gate, inputs, t_count, t_depth):
     np.testing.assert_allclose(unitary(circuit)[:, :inputs], expected, atol=1e-12)
     cost = count_resources(circuit)
     assert (cost.t_count, cost.t_depth) == (t_count, t_depth)
+
+
+def test_products_are_relative_toffolis_that_share_t_gates():
+    pairs, expected = [(0, 1), (2, 3), (3, 0)], QuantumCircuit(5)
+    for pair in pairs:
+        expected.rccx(*pair, 4)
+    circuit = built(5, emit_products, pairs, 4)
+    np.testing.assert_allclose(unitary(circuit), unitary(expected), atol=1e-12)
+    assert count_resources(circuit).t_count == 8
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -176,9 +176,9 @@ def test_costs_of_models(h, t_count, t_depth, width):
 
 def test_unary_cost_and_limit(monkeypatch):
     h = example_molecule("h4")
-    for measured, t_per_term in ((False, 8), (True, 4)):
+    for measured, ends in ((False, 4 * 7), (True, 0)):
         circuit = BlockEncoding(h, "unary", measured=measured).select()
-        assert count_resources(circuit).t_count == t_per_term * (184 - 2)
+        assert count_resources(circuit).t_count == 4 * (184 - 2) + ends
         assert {r.name: r.size for r in circuit.qregs} == {"selection": 8, "work": 7, "system": 8}
     monkeypatch.setattr(select_unary, "MAX_GATES", 5000)
     with pytest.raises(TooLargeError, match="count_walk"):

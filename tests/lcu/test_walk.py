@@ -1,3 +1,5 @@
+from itertools import combinations
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -5,6 +7,8 @@ from hypothesis import strategies as st
 
 from qiskit_fermion_select import BlockEncoding, count_resources, hubbard
 from qiskit_fermion_select.hamiltonians import example_molecule
+from qiskit_fermion_select.lcu import block_encoding
+from qiskit_fermion_select.lcu.alias_table import AliasSizes
 from tests.lcu.cases import (
     COMPLEX_QUADRATIC,
     METHODS,
@@ -114,11 +118,40 @@ def test_counts_match_built_walks(case, method, prepare, measured, controlled):
     check_count(BlockEncoding(case[0], method, prepare, measured=measured), controlled)
 
 
+@pytest.mark.parametrize("measured", [False, True])
+@pytest.mark.parametrize("shape", [(3, 4, 2), (2, 8, 1), (1, 16, 2), (3, 8, 0)])
+def test_every_shape_of_alias_table(monkeypatch, shape, measured):
+    def sizes(weights, word_bits, *_):
+        return AliasSizes(word_bits, *shape, measured)
+
+    monkeypatch.setattr(block_encoding, "choose_sizes", sizes)
+    h, _ = from_products(list(combinations(range(6), 2))[:11], 3)
+    encoding = BlockEncoding(h, prepare="alias", measured=measured)
+    prepare = encoding.prepare()
+    state = SparseState(prepare.num_qubits, {0: 1}).run(prepare)
+    words = state.values(slice(encoding.num_selection_qubits))
+    block = 0
+    for word, weight, pauli in encoding.terms():
+        share = np.sum(abs(state.amplitudes[words == word]) ** 2)
+        assert abs(share * h.one_norm - weight) <= encoding.coefficient_error + 1e-9
+        block += share * pauli.to_matrix()
+    start = random_state(3)
+    np.testing.assert_allclose(applied(encoding.circuit(), start), block @ start, atol=1e-9)
+    check_count(encoding, True)
+
+
+@pytest.mark.parametrize("measured", [False, True])
+@pytest.mark.parametrize("controlled", [False, True])
+@pytest.mark.parametrize("shape", [(1, 1), (1, 2), (2, 3), (5, 4)])
+def test_counts_of_unary_iteration_over_sparse_words(shape, controlled, measured):
+    check_count(BlockEncoding(hubbard(*shape), "unary", "lattice", measured=measured), controlled)
+
+
 @pytest.mark.parametrize(
     ("h", "prepare", "measured", "t_count", "t_depth"),
     [
-        (lambda: example_molecule("n2"), "alias", False, 5711, 734),
-        (lambda: example_molecule("n2"), "alias", True, 4187, 723),
+        (lambda: example_molecule("n2"), "alias", False, 4567, 756),
+        (lambda: example_molecule("n2"), "alias", True, 3283, 461),
         (lambda: hubbard(8, 8), "lattice", False, 1175, 39),
     ],
 )
