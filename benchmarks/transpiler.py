@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pyzx
 from qiskit import QuantumCircuit, qasm2, transpile
-from qiskit.circuit.library import get_standard_gate_name_mapping
+from qiskit.circuit.library import MCPhaseGate, get_standard_gate_name_mapping
 from qiskit.synthesis import adder_ripple_c04, adder_ripple_v95, synth_qft_full
 
 from qiskit_fermion_select import count_resources
@@ -23,11 +23,15 @@ from .measure import Part, isolated, timed
 
 _CLIFFORD_T = ["cx", "cz", "h", "s", "sdg", "t", "tdg", "x", "z"]
 _ANCILLAS = (0, 4, 16, 256)
-_LOADS = {
-    PhaseIncorrectToffoliSubstitution: ("ccx", "cswap", "cx", "x", "t", "h"),
-    ParallelizeControlledRotations: ("crz", "cp", "rzz", "rz", "cx", "h"),
-    MergeRotations: ("t", "rz", "cx", "s", "h"),
-}
+_ROTATIONS = ("crz", "cp", "rzz", "rz", "cx", "h")
+_LOADS = (
+    (PhaseIncorrectToffoliSubstitution, (), ("ccx", "cswap", "cx", "x", "t", "h")),
+    (ParallelizeControlledRotations, (), _ROTATIONS),
+    (ParallelizeControlledRotations, (16,), _ROTATIONS),
+    (ParallelizeControlledRotations, (), ("mcp", "h")),
+    (ParallelizeControlledRotations, (16,), ("mcp", "h")),
+    (MergeRotations, (), ("t", "rz", "cx", "s", "h")),
+)
 
 
 def _inject_z(bits: int) -> QuantumCircuit:
@@ -44,6 +48,9 @@ def _random(names: tuple[str, ...], width: int, size: int) -> QuantumCircuit:
     rng, standard = np.random.default_rng(0), get_standard_gate_name_mapping()
     circuit = QuantumCircuit(width)
     for choice in rng.integers(len(names), size=size):
+        if names[choice] == "mcp":
+            circuit.append(MCPhaseGate(rng.random(), 2), rng.permutation(width)[:3].tolist())
+            continue
         gate = standard[names[choice]]
         qubits = [circuit.qubits[q] for q in rng.permutation(width)[: gate.num_qubits]]
         circuit._append(gate.base_class(rng.random()) if gate.params else gate, qubits, [])
@@ -117,17 +124,21 @@ def _depth_table() -> Table:
     return Table(columns, rows, "Rotation depth after ParallelizeControlledRotations")
 
 
-def _seconds(kind: type, size: int) -> float:
-    return timed(kind(), _random(_LOADS[kind], 50, size))[1]
+def _seconds(load: int, size: int) -> tuple[float, int]:
+    kind, arguments, names = _LOADS[load]
+    result, seconds = timed(kind(*arguments), _random(names, 50, size))
+    return seconds, len(result)
 
 
 def _speed_table() -> Table:
     rows = []
-    for kind, names in _LOADS.items():
-        runs = [isolated(_seconds, kind, size) for size in (10_000, 100_000)]
-        rows.append((kind.__name__, " ".join(names), runs[0][0], runs[1][0], runs[1][2]))
-    columns = ("pass", "random gates on 50 qubits", "s, 10,000", "s, 100,000", "peak MB, 100,000")
-    return Table(columns, rows, "Speed of the passes")
+    for load, (kind, arguments, names) in enumerate(_LOADS):
+        short, long = (isolated(_seconds, load, size) for size in (10_000, 100_000))
+        label = f"{kind.__name__}({', '.join(map(str, arguments))})"
+        rows.append((label, " ".join(names), short[0][0], *long[0], long[2]))
+    columns = ("pass", "random gates on 50 qubits", "s, 10,000", "s, 100,000", "gates out")
+    note = "Time follows the gates written, and each `mcp`, with two controls, becomes dozens."
+    return Table((*columns, "peak MB"), rows, "Speed of the passes", note)
 
 
 def run() -> list[Part]:

@@ -65,6 +65,9 @@ def run() -> list[Part]:
             rows.append((label, *ours, measured.t_count, *theirs))
             losses += [label] if theirs[0] is not None and theirs[0] < measured.t_count else []
     exact, seconds = timed(BlockEncoding(molecules["n2"]).prepare)
+    narrow = count_resources(
+        BlockEncoding(molecules["n2"], prepare="alias", precision=PRECISION, max_ancillas=70).walk()
+    )
     whole = {
         name: estimate_cost(h, 1.6e-3)
         for name, h in {"h4": example_molecule("h4"), **models}.items()
@@ -86,8 +89,8 @@ def run() -> list[Part]:
         Table((*columns, "Qualtran T count", "Qualtran rotations"), rows, "One call"),
         f"Qualtran has fewer T gates on: {'; '.join(losses) or 'none'}. Our alias walks spend "
         "hundreds of work qubits on their table, which Qualtran's generic walk does not; "
-        f"`max_ancillas` trades them back. The exact Prepare of n2 has {exact.size():,} gates "
-        f"and builds in {seconds} s.",
+        f"`max_ancillas` trades them back: n2 takes {narrow.t_count:,} T on {narrow.num_qubits} "
+        f"qubits. The exact Prepare of n2 has {exact.size():,} gates and builds in {seconds} s.",
         Table(
             ("Hamiltonian", "route", "qubits", "T count", "T depth"), routes, "An energy to 0.0016"
         ),
