@@ -5,11 +5,13 @@ is a sum of at most four Majorana pairs. So the conversion is a sparse change of
 cost follows the number of non-zero integrals.
 """
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 import numpy as np
+import scipy  # it imports its submodules, which are slow, on first use
 from numpy.typing import ArrayLike
-from scipy import sparse
 
 from .majorana import HERMITIAN_TOLERANCE, MajoranaSum, check_size
 from .terms import add_ladders, check_coefficient
@@ -24,21 +26,21 @@ def check_integral_count(count: int, *, spin_free: bool = True) -> None:
     check_size((8 if spin_free else 2) * count)
 
 
-def two_body_matrix(places: np.ndarray, values: np.ndarray, n: int) -> sparse.csr_array:
+def two_body_matrix(places: np.ndarray, values: np.ndarray, n: int) -> scipy.sparse.csr_array:
     """Rows ``i j k l`` as a matrix with ``(ij|kl)`` at ``[i * n + j, k * n + l]``, symmetrised."""
     pairs = places[:, ::2].astype(np.int64) * n + places[:, 1::2]
-    matrix = sparse.csr_array((values / 2, tuple(pairs.T)), shape=(n * n, n * n))
+    matrix = scipy.sparse.csr_array((values / 2, tuple(pairs.T)), shape=(n * n, n * n))
     return matrix + matrix.T
 
 
-def adjoint_defect(places: np.ndarray, values: np.ndarray, n: int) -> sparse.csr_array:
+def adjoint_defect(places: np.ndarray, values: np.ndarray, n: int) -> scipy.sparse.csr_array:
     """``(ij|kl) - conj (ji|lk)``, laid out like ``two_body_matrix``."""
     adjoint = two_body_matrix(places[:, [1, 0, 3, 2]], values.conj(), n)
     return two_body_matrix(places, values, n) - adjoint
 
 
 def sum_integrals(
-    one_body: np.ndarray, two_body: sparse.csr_array, constant: complex, *, spin_free: bool
+    one_body: np.ndarray, two_body: scipy.sparse.csr_array, constant: complex, *, spin_free: bool
 ) -> MajoranaSum:
     """The Hermitian part of a Hamiltonian whose ``two_body`` is laid out as ``two_body_matrix``.
 
@@ -85,7 +87,9 @@ def sum_unrestricted(
     shifts = np.array([[0, 0, 0, 0], [0, 0, n, n], [n, n, n, n]])
     places = np.concatenate([np.argwhere(g) + s for g, s in zip(two_body, shifts, strict=True)])
     values = np.concatenate([w * g[g != 0] for g, w in zip(two_body, (1, 2, 1), strict=True)])
-    blocks = sparse.block_diag([sparse.coo_array(block) for block in one_body]).toarray()
+    blocks = scipy.sparse.block_diag(
+        [scipy.sparse.coo_array(block) for block in one_body]
+    ).toarray()
     return sum_spin_orbitals(blocks, places, values, constant)
 
 
@@ -96,35 +100,37 @@ def add_tensor(
     add_ladders(total, np.argwhere(tensor) + first_mode, creates, tensor[tensor != 0])
 
 
-def _exchange(two_body: sparse.csr_array, n: int) -> np.ndarray:
+def _exchange(two_body: scipy.sparse.csr_array, n: int) -> np.ndarray:
     """``sum_j (ij|jl)``, which normal ordering takes out of ``E_ij E_kl``."""
     entries = two_body.tocoo()
     inner = entries.row % n == entries.col // n
     places = entries.row[inner] // n, entries.col[inner] % n
-    return sparse.coo_array((entries.data[inner], places), shape=(n, n)).toarray()
+    return scipy.sparse.coo_array((entries.data[inner], places), shape=(n, n)).toarray()
 
 
-def _in_pairs(two_body: sparse.csr_array, n: int) -> sparse.coo_array:
+def _in_pairs(two_body: scipy.sparse.csr_array, n: int) -> scipy.sparse.coo_array:
     """The form in the Hermitian operators ``i g_a g_b``, at ``a * 2n + b`` with a < b; 0 is 1."""
     i, j, s, t = np.indices((n, n, 2, 2)).reshape(4, -1)
     a, b = 2 * i + s, 2 * j + t
     weights = (-1j) ** s * 1j**t / 4 * np.where(a == b, 1, -1j * np.sign(b - a))
     pairs = np.where(a == b, 0, np.minimum(a, b) * 2 * n + np.maximum(a, b))
-    basis = sparse.csr_array((weights, (i * n + j, pairs)), shape=(n * n, 4 * n * n))
+    basis = scipy.sparse.csr_array((weights, (i * n + j, pairs)), shape=(n * n, 4 * n * n))
     form = (basis.T.tocsr() @ two_body @ basis).real
     form.eliminate_zeros()
     return form.tocoo()
 
 
-def _fold(form: sparse.coo_array) -> sparse.coo_array:
+def _fold(form: scipy.sparse.coo_array) -> scipy.sparse.coo_array:
     """Half of a symmetric form, as its upper triangle: the two have the same Hermitian part."""
     upper = form.row <= form.col
     rows, cols = form.row[upper], form.col[upper]
     values = form.data[upper] * np.where(rows == cols, 0.5, 1)
-    return sparse.coo_array((values, (rows, cols)), shape=form.shape)
+    return scipy.sparse.coo_array((values, (rows, cols)), shape=form.shape)
 
 
-def _add_form(total: MajoranaSum, form: sparse.coo_array, n: int, left: int, right: int) -> None:
+def _add_form(
+    total: MajoranaSum, form: scipy.sparse.coo_array, n: int, left: int, right: int
+) -> None:
     for start in range(0, form.nnz, _CHUNK):
         rows, cols, values = (a[start : start + _CHUNK] for a in (form.row, form.col, form.data))
         indices = np.stack([*divmod(rows, 2 * n), *divmod(cols, 2 * n)], axis=1).astype(np.int32)
@@ -162,7 +168,7 @@ def _symmetry(g: np.ndarray) -> int:
     return 4 if _mismatch(g, g.transpose(1, 0, 2, 3)) else 8
 
 
-def _checked_matrix(g: np.ndarray, *, check_order: bool) -> sparse.csr_array:
+def _checked_matrix(g: np.ndarray, *, check_order: bool) -> scipy.sparse.csr_array:
     symmetry = _symmetry(g)
     if check_order and symmetry < 8:
         cures = [
@@ -184,7 +190,7 @@ def _checked_matrix(g: np.ndarray, *, check_order: bool) -> sparse.csr_array:
     if symmetry == 8:  # Exact symmetry makes three quarters of the Majorana terms cancel exactly.
         g = (g + g.transpose(1, 0, 2, 3)) / 2
         g = (g + g.transpose(0, 1, 3, 2)) / 2
-    return sparse.csr_array(g.reshape(len(g) ** 2, -1))
+    return scipy.sparse.csr_array(g.reshape(len(g) ** 2, -1))
 
 
 def sum_dense(

@@ -1,10 +1,12 @@
 """Listed integrals, checked against each other and completed by their symmetry."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
+import scipy  # it imports its submodules, which are slow, on first use
 
 from ..integrals import adjoint_defect, two_body_matrix
 from ..majorana import check_size
@@ -46,7 +48,7 @@ def fill_one_body(entries: Entries, n: int, header: Header, scale: float) -> np.
 
 def fill_two_body(
     entries: Entries, n: int, header: Header, scale: float, doubts: list[str]
-) -> sparse.csr_array:
+) -> scipy.sparse.csr_array:
     """All two-body integrals, laid out as ``two_body_matrix``."""
     if header.full_two_body and len(entries):
         places, values = _fill(entries, n, _FOURFOLD[:1], scale)
