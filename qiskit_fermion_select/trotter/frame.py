@@ -1,7 +1,7 @@
 """The encoding of the modes as swaps change it, and each block's circuit in that encoding."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from itertools import count, pairwise
 from typing import NamedTuple
 
@@ -114,9 +114,13 @@ class Frame:
         wires = [self._wire[modes[i]] for i in ranks]
         terms = []
         for indices, value in block.terms:
-            singles = [index for index in indices if index >> 1 in modes]
-            others = tuple({self._wire[i >> 1] for i in indices if i not in singles})
-            variant = sum((index & 1) << i for i, index in enumerate(singles))
+            variant = 0
+            others: tuple[int, ...] = ()
+            for index in reversed(indices):
+                if index >> 1 in modes:
+                    variant = 2 * variant + (index & 1)
+                elif index & 1:
+                    others = (self._wire[index >> 1],)
             pattern, sign = _local_pauli(earlier, variant)
             value *= -sign if others else sign  # i c d is -Z
             if self._lazy:  # the fewest S gates, so that a pair's basis is always the same
@@ -193,7 +197,12 @@ def _spread_on_line(layer: Layer, a: int, b: int, others: Sequence[int]) -> list
 
 
 def _placed(ops: Iterable[Op], *wires: int) -> tuple[Op, ...]:
-    return tuple([Op(name, tuple([wires[q] for q in qubits])) for name, qubits, _ in ops])
+    return tuple([_gate(name, wires[on[0]], wires[on[-1]]) for name, on, _ in ops])
+
+
+@lru_cache(maxsize=2**16)
+def _gate(name: str, first: int, last: int) -> Op:
+    return Op(name, (first,) if first == last else (first, last))
 
 
 def _undone(ops: Iterable[Op]) -> list[Op]:

@@ -20,7 +20,7 @@ _OVERLAP = 2.0
 """The swaps that it is worth to start a block of triples before the last one has finished."""
 _ROOM = 4.0
 """The swaps that it is worth to leave room for one more block in a stage."""
-_LOOKAHEAD = 128
+_LOOKAHEAD = 96
 """Room is looked for among this many blocks at most, since it takes time for each pair."""
 
 Packed = tuple[list[Block], list[Swap]]
