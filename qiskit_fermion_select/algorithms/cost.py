@@ -78,13 +78,13 @@ def route_cost(
     """The cost of one route."""
     step: TrotterCount | WalkCost
     if route == "trotter":
-        time = safe_time(h, precision)
-        steps, drift, grounds = trotter_steps(h, time, precision, constant)
         schedule = "packed" if h.num_terms <= _MAX_PACKED_TERMS else "ski_lift"
         try:
             step = count_trotter(h, order=2, schedule=schedule, controls=1, ancillas=True)
         except TooLargeError:
             step = count_trotter(h, order=2, schedule="ski_lift", controls=1, ancillas=True)
+        time = safe_time(h, precision)
+        steps, drift, grounds = trotter_steps(h, time, precision, constant)
         scale, assumption = 1 / time, f"The Trotter step count assumes {grounds}."
     else:
         encoding, name = _encoding(h, precision)

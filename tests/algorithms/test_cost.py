@@ -3,7 +3,15 @@ import pytest
 from qiskit import QuantumCircuit
 from qiskit.synthesis import gridsynth_rz
 
-from qiskit_fermion_select import BlockEncoding, count_resources, hubbard, trotter_circuit
+from qiskit_fermion_select import (
+    BlockEncoding,
+    FermionHamiltonian,
+    TooLargeError,
+    count_resources,
+    estimate_energy,
+    hubbard,
+    trotter_circuit,
+)
 from qiskit_fermion_select.algorithms import estimate_cost, walk_phase_estimation
 from qiskit_fermion_select.algorithms.cost import rotation_t_count
 from qiskit_fermion_select.hamiltonians import example_molecule
@@ -37,6 +45,12 @@ def test_trotter_route_against_a_built_step():
     assert route.rotation_count == route.steps * step.rotation_count + route.bits - 1
     assert route.t_count == route.steps * step.t_count + route.t_per_rotation * route.rotation_count
     assert max(route.error, cost.walk.error) <= 1e-3 and "measured" in repr(cost)
+
+
+def test_too_many_modes_are_refused_before_the_error_is_bounded():
+    h = FermionHamiltonian.from_majorana({(0, 1, 2, 3): 1.0}, 1_100_000)
+    with pytest.raises(TooLargeError, match="at most 8,192"):
+        estimate_energy(h)
 
 
 def test_the_trotter_assumption_is_stated_and_can_be_replaced():
