@@ -1,6 +1,7 @@
 """Toffoli gates in Clifford+T: exact, relative-phase, and onto a clean qubit."""
 
 from collections.abc import Iterable
+from itertools import chain
 
 from .gate_list import MEASURED_UNAND, GateList
 
@@ -50,10 +51,15 @@ def emit_and(gates: GateList, a: int, b: int, target: int) -> None:
     gates.add_each("h s", (target,))
 
 
+def emit_measured_clear(gates: GateList, pairs: Iterable[tuple[int, int]], target: int) -> None:
+    """Clear a ``target`` that holds the XOR of the pairs' ANDs, by measurement and with no T."""
+    gates.add(MEASURED_UNAND, target, *chain(*pairs))
+
+
 def emit_unand(gates: GateList, a: int, b: int, target: int, *, measured: bool = False) -> None:
     """Clear a ``target`` that holds ``a AND b``: 4 T, or none when ``measured``."""
     if measured:
-        gates.add(MEASURED_UNAND, target, a, b)
+        emit_measured_clear(gates, [(a, b)], target)
         return
     forward = GateList()
     emit_and(forward, a, b, target)

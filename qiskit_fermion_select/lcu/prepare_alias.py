@@ -7,16 +7,15 @@ Select only reads the word and the inverse Prepare takes them back.
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._checks import TooLargeError
-from ..gadgets.gate_list import MAX_GATES, MEASURED_UNAND, GateList, lay_out
+from ..gadgets.gate_list import MAX_GATES, GateList, lay_out
 from ..gadgets.lookup import emit_lookup, lookup_work
 from ..gadgets.parity import emit_fan_out
-from ..gadgets.toffoli import emit_products, emit_relative_toffoli
+from ..gadgets.toffoli import emit_measured_clear, emit_products, emit_relative_toffoli
 from ..gadgets.uniform import emit_uniform
 from .alias_table import AliasSizes, alias_table
 from .prepare import Computation, Prepare
@@ -34,7 +33,7 @@ def alias_prepare(
             f"the limit of {MAX_GATES:,}: count_walk gives their cost without building them"
         )
     w, entry = sizes.word_bits, sizes.entry_bits
-    _, (_, share, column, row, wires, junk, flags, carry, products) = lay_out(
+    _, (_, share, column, row, wires, junk, flags, carry, chosen) = lay_out(
         selection=width,
         share=sizes.keep_bits,
         column=sizes.block.bit_length() - 1,
@@ -43,7 +42,7 @@ def alias_prepare(
         junk=sizes.block * entry - w,
         flags=sizes.column_ands,
         carry=bool(sizes.keep_bits),
-        products=sizes.chosen_bits * sizes.measured,
+        chosen=sizes.chosen_bits * sizes.measured,
     )
     steps = Computation(measured=sizes.measured)
     start = steps.gates()
@@ -53,12 +52,13 @@ def alias_prepare(
 
     output = [*range(w), *junk]
     emit_lookup(steps.gates(), _rows(words, weights, sizes), row, output, wires)
-    fresh = iter(products) if sizes.measured else None
-    _choose(steps, _indicators(steps, column, iter(flags)), output, fresh)
+    fresh = iter(chosen) if sizes.measured else None
+    if column:
+        _choose(steps, _indicators(steps, column, iter(flags)), output, fresh)
     if sizes.keep_bits:
         keep = _emit_below(steps.gates(), share, output[2 * w : entry], carry[0])
         _choose(steps, [keep], output[: 2 * w], fresh)
-    return steps.finish(sizes.seed, products.stop - width)
+    return steps.finish(sizes.seed, chosen.stop - width)
 
 
 def _rows(words: Words, weights: NDArray[np.float64], sizes: AliasSizes) -> list[int]:
@@ -72,11 +72,12 @@ def _rows(words: Words, weights: NDArray[np.float64], sizes: AliasSizes) -> list
         values[alias] | (values[alias] ^ values[term]) << w | keep << 2 * w
         for term, alias, keep in alias_table(weights, sizes)
     ]
-    return [
-        first
-        + sum((first ^ entries[row * block + j]) << j * sizes.entry_bits for j in range(block))
-        for row, first in enumerate(entries[::block])
-    ]
+    rows = []
+    for start in range(0, len(entries), block):
+        first, *others = entries[start : start + block]
+        stored = [first, *(first ^ other for other in others)]
+        rows.append(sum(entry << j * sizes.entry_bits for j, entry in enumerate(stored)))
+    return rows
 
 
 def _indicators(steps: Computation, index: Sequence[int], fresh: Iterator[int]) -> list[int]:
@@ -100,7 +101,7 @@ def _choose(
     At most one flag is. Given ``fresh`` qubits it goes by way of them, to be undone by measurement.
     """
     width = len(values) // (len(flags) + 1)
-    for bit, target in enumerate(values[:width] if flags else ()):
+    for bit, target in enumerate(values[:width]):
         pairs = list(zip(flags, values[width + bit :: width], strict=True))
         if fresh is None:
             emit_products(steps.gates(), pairs, target)
@@ -108,7 +109,7 @@ def _choose(
         chosen, compute, clear = next(fresh), GateList(), GateList()
         emit_products(compute, pairs, chosen)
         compute.add("sdg", chosen)
-        clear.add(MEASURED_UNAND, chosen, *chain(*pairs))
+        emit_measured_clear(clear, pairs, chosen)
         steps.add(compute, clear)
         steps.gates().add("cx", chosen, target)
 

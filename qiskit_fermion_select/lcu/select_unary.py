@@ -55,7 +55,7 @@ class UnarySelect:
         if self._measured or not ands:
             return 4 * ands, 2 * ands
         levels = self.words.width
-        if self._given:
+        if self._given:  # term numbers branch on every bit, and may be too many to list
             values = sorted(self.words.values())
             levels = len({(a ^ b).bit_length() for a, b in pairwise(values)})
         targets = levels + num_controls - 1

@@ -37,7 +37,7 @@ def plot_costs(
     lines = []
     for curve in curves.values():
         values = [getattr(check_type("a cost", curve[n], Resources), metric) for n in sorted(curve)]
-        lines += plot.loglog(sorted(curve), values, marker="o")
+        lines += plot.semilogy(sorted(curve), values, marker="o")
     for text in plot.legend(lines, list(curves)).get_texts():
         text.set_parse_math(False)
     plot.set_xscale("log", base=2)  # base ten would crowd a short range with minor labels

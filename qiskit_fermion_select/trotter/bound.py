@@ -11,11 +11,18 @@ from .blocks import check_hamiltonian
 _MAX_DENSE_KEYS = 2**25
 
 
-def _subsets(h: FermionHamiltonian, size: int) -> Iterator[tuple[int, np.ndarray]]:
-    """A degree, and for each of its terms a key of one choice of ``size`` Majorana operators."""
+def _subsets(
+    h: FermionHamiltonian, size: int, used: np.ndarray | None = None
+) -> Iterator[tuple[int, np.ndarray]]:
+    """A degree, and for each of its terms a key of one choice of ``size`` Majorana operators.
+
+    Given the sorted keys that are ``used``, places among them stand for the keys. All choices at
+    once would take several times the Hamiltonian's memory, so each pass makes them again.
+    """
     for degree, (indices, _) in h.majorana_terms.items():
         for columns in combinations(indices.T, size):
-            yield degree, np.ravel_multi_index(columns, (2 * h.num_modes,) * size)
+            keys = np.ravel_multi_index(columns, (2 * h.num_modes,) * size)
+            yield degree, keys if used is None else used.searchsorted(keys)
 
 
 def _clashing_weights(h: FermionHamiltonian, weights: dict[int, np.ndarray]) -> list[np.ndarray]:
@@ -24,6 +31,7 @@ def _clashing_weights(h: FermionHamiltonian, weights: dict[int, np.ndarray]) -> 
     Those share an odd number k of operators with it, and ``k % 2`` is the sum over m of
     ``(-2)**(m - 1) * comb(k, m)``. So sums over subsets replace a loop over pairs of terms.
     """
+    # For m = 4, a term shares its operators with itself alone.
     totals = {degree: -8.0 * (degree == 4) * weight for degree, weight in weights.items()}
     for size in range(1, min(h.degree, 3) + 1):
         length, used = (2 * h.num_modes) ** size, None
@@ -31,11 +39,9 @@ def _clashing_weights(h: FermionHamiltonian, weights: dict[int, np.ndarray]) -> 
             used = np.unique(np.concatenate([keys for _, keys in _subsets(h, size)]))
             length = len(used)
         sums = np.zeros(length)
-        for degree, keys in _subsets(h, size):
-            places = keys if used is None else used.searchsorted(keys)
+        for degree, places in _subsets(h, size, used):
             sums += np.bincount(places, weights[degree], length)
-        for degree, keys in _subsets(h, size):
-            places = keys if used is None else used.searchsorted(keys)
+        for degree, places in _subsets(h, size, used):
             totals[degree] += (-2) ** (size - 1) * sums[places]
     return list(totals.values())
 
