@@ -8,6 +8,8 @@ from qiskit_fermion_select.hamiltonians import example_molecule
 
 from .measure import Part, timed
 
+TITLE = "Phase estimation"
+
 
 def _fci_energy(h: FermionHamiltonian) -> float:
     states = np.arange(2**h.num_modes)

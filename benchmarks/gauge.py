@@ -12,6 +12,7 @@ from qiskit_fermion_select.gauge.law import dirac_charges
 
 from .measure import Part, isolated
 
+TITLE = "Gauss-law oracles"
 WAYS: dict[str, dict[str, Any]] = {
     "ripple": {"method": "ripple"},
     "low_t": {"method": "low_t"},

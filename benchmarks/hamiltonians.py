@@ -13,6 +13,8 @@ from qiskit_fermion_select.hamiltonians import FermionHamiltonian, hubbard, syk
 
 from .measure import Part, isolated, timed
 
+TITLE = "Hamiltonians"
+
 
 def _integrals(n: int, imaginary: bool = False) -> tuple[np.ndarray, np.ndarray]:
     """Integrals with no zero entry, as sums of products of Hermitian matrices."""

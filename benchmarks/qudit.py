@@ -10,6 +10,7 @@ from qiskit_fermion_select.qudit import CubicPhase, synthesize
 
 from .measure import Part, isolated, timed
 
+TITLE = "Qudit compiler"
 # Dimension, gates, whether they share a qudit, and the paper's DAM count and seconds.
 _CCZ_ROWS = (
     *((5, 1, False, 5, 0.98), (5, 2, False, 10, 20.87), (5, 3, False, 16, 813.02)),

@@ -13,6 +13,8 @@ from qiskit_fermion_select.plotting import plot_costs
 
 from .measure import Part, Plot, isolated, timed
 
+TITLE = "Select"
+
 
 def _ring(num_modes: int, phase: complex) -> FermionHamiltonian:
     """Hopping and pairing round a ring."""

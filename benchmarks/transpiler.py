@@ -21,6 +21,7 @@ from qiskit_fermion_select.transpiler import (
 
 from .measure import Part, isolated, timed
 
+TITLE = "Transpiler passes"
 _CLIFFORD_T = ["cx", "cz", "h", "s", "sdg", "t", "tdg", "x", "z"]
 _ANCILLAS = (0, 4, 16, 256)
 _ROTATIONS = ("crz", "cp", "rzz", "rz", "cx", "h")

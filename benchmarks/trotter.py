@@ -23,6 +23,7 @@ from qiskit_fermion_select.trotter import TrotterCount, count_trotter
 
 from .measure import Part, isolated
 
+TITLE = "Trotter circuits"
 TIME = 0.1
 MOLECULES = ("h4", "lih", "h2o", "h6_skew", "n2")
 LATTICES = {"Hubbard 4x4": 4, "Hubbard 6x6": 6}

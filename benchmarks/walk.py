@@ -15,6 +15,7 @@ from qiskit_fermion_select.hamiltonians import example_molecule
 
 from .measure import Part, isolated, timed
 
+TITLE = "Walk steps and whole algorithms"
 PRECISION = 1e-4
 
 

@@ -58,7 +58,7 @@ class Table:
         head, *body = ([cell.replace("|", r"\|") for cell in row] for row in self._cells())
         rule = ["---", *["---:"] * (len(head) - 1)]
         table = "\n".join(f"| {' | '.join(row)} |" for row in (head, rule, *body))
-        return "\n\n".join(filter(None, [self.title and f"### {self.title}", table, self.note]))
+        return "\n\n".join(filter(None, [self.title and f"## {self.title}", table, self.note]))
 
 
 class Tabular:

@@ -12,6 +12,7 @@ from qiskit.circuit.library import UnitaryGate
 from qiskit.primitives import BaseSamplerV2, StatevectorSampler
 
 from .._checks import TooLargeError, check_choice, check_int, check_real, check_type
+from .._qiskit import sampler_backend
 from .._table import Table, Tabular
 from ..hamiltonians import FermionHamiltonian
 from ..lcu import BlockEncoding
@@ -155,7 +156,7 @@ def _kind_of(sampler: BaseSamplerV2 | None) -> tuple[bool, bool]:
 
     if sampler is None or isinstance(sampler, StatevectorSampler):
         return True, True
-    backend = getattr(sampler, "_backend", None)
+    backend = sampler_backend(sampler)
     if not isinstance(backend, AerSimulator):
         return False, False
     run_options = getattr(getattr(sampler, "options", None), "run_options", None) or {}

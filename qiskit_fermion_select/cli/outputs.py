@@ -1,23 +1,18 @@
 """What commands print and write: reports, progress and circuit files."""
 
-import errno
-import io
 import json
-import os
-import shutil
 import sys
-import tempfile
+import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
+from .._atomic import check_writable
+from .._progress import Progress
 from .._table import Table, printable
-
-if TYPE_CHECKING:
-    from qiskit import QuantumCircuit
 
 JSON_FORMAT = 1
 CIRCUIT_SUFFIXES = (".qpy", ".qasm", ".qasm3")
@@ -39,17 +34,40 @@ def report(as_json: bool, data: Mapping[str, Any], *parts: str | Table) -> None:
         print(f"\n{part}" if isinstance(part, Table) else printable(part))
 
 
+class Status:
+    """One line that says what a command is doing. Call it with a message."""
+
+    def __init__(self, show: Callable[[str], None]) -> None:
+        self._show = show
+
+    def __call__(self, message: str) -> None:
+        self._show(printable(message))
+
+    def counting(self, message: str) -> Progress:
+        """Show ``message``, and give a ``progress`` callback that adds the share and time left."""
+        self(message)
+        start = time.monotonic()
+
+        def update(done: int, total: int) -> None:
+            if 0 < done <= total:
+                left = (time.monotonic() - start) * (total - done) / done
+                duration = f"{left:.0f} s" if left < 120 else f"{left / 60:.0f} min"
+                self(f"{message}: {done / total:.0%}, about {duration} left")
+
+        return update
+
+
 @contextmanager
-def progress() -> Iterator[Callable[[str], None]]:
-    """A function that shows what is being done, with a spinner, if stderr is a terminal."""
+def progress() -> Iterator[Status]:
+    """A status line with a spinner, which shows only if stderr is a terminal."""
     if not sys.stderr.isatty():
-        yield lambda _: None
+        yield Status(lambda _: None)
         return
     from rich.console import Console
     from rich.text import Text
 
     with Console(stderr=True).status("") as status:
-        yield lambda message: status.update(Text(printable(message)))
+        yield Status(lambda message: status.update(Text(message)))
 
 
 def check_output(path: Path | None, suffixes: tuple[str, ...] = CIRCUIT_SUFFIXES) -> None:
@@ -58,39 +76,4 @@ def check_output(path: Path | None, suffixes: tuple[str, ...] = CIRCUIT_SUFFIXES
         return
     if path.suffix.lower() not in suffixes:
         raise ValueError(f"--output must end in one of {', '.join(suffixes)}, got {str(path)!r}")
-    if path.is_dir():
-        raise IsADirectoryError(errno.EISDIR, "is a folder", str(path))
-    if not path.parent.is_dir():
-        raise FileNotFoundError(errno.ENOENT, "no such folder", str(path.parent))
-
-
-def write_atomically(path: Path, content: bytes) -> None:
-    """Replace ``path`` by ``content`` in one step: a failure leaves the old file as it was."""
-    target = path.resolve()
-    try:
-        with tempfile.TemporaryDirectory(dir=target.parent, prefix=".partial-") as folder:
-            draft = Path(folder, target.name)
-            with draft.open("wb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-            if target.exists():
-                shutil.copymode(target, draft)
-            draft.replace(target)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from error
-
-
-def write_circuit(circuit: "QuantumCircuit", path: Path) -> None:
-    """Write QPY or OpenQASM 3, by the suffix of ``path``, global phase included."""
-    check_output(path)
-    if path.suffix.lower() == ".qpy":
-        from qiskit import qpy
-
-        buffer = io.BytesIO()
-        qpy.dump(circuit, buffer)
-        write_atomically(path, buffer.getvalue())
-    else:
-        from .qasm3 import exact_qasm3
-
-        write_atomically(path, exact_qasm3(circuit).encode())
+    check_writable(path)

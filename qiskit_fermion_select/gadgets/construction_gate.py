@@ -52,7 +52,7 @@ class ConstructionGate(Gate):
 
     def _variant(self) -> Self:
         gate = copy.copy(self)
-        gate._definition = None
+        gate.definition = None
         return gate
 
     def control(

@@ -1,8 +1,16 @@
-"""A plain list of gates on numbered qubits, which every construction emits into."""
+"""A plain list of gates on numbered qubits, which every construction emits into.
+
+The passes have a list of their own, of ``Step``, for the opposite job. An ``Op`` is a gate that we
+chose: a hashable triple that can be inverted by its name, made by the million. A ``Step`` holds
+whatever a user's circuit holds, such as opaque gates, control flow and classical bits, and must
+give the same object back. One type for both would make every construction handle cases that it
+never meets.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from typing import Any, NamedTuple
 
 from qiskit import transpile
@@ -13,11 +21,10 @@ from qiskit.circuit import (
     QuantumCircuit,
     QuantumRegister,
 )
-from qiskit.circuit.library import get_standard_gate_name_mapping
 
 from .._collector import collector_paused
+from .._qiskit import STANDARD_GATES, circuit_appender, instruction_maker
 
-_STANDARD = get_standard_gate_name_mapping()
 _SELF_INVERSE = ("h", "x", "y", "z", "cx", "cy", "cz", "ch", "swap", "ccx", "ccz", "cswap")
 _INVERSE = {
     **{name: name for name in _SELF_INVERSE},
@@ -101,19 +108,19 @@ class GateList:
         clbit_of = dict(zip(measured, circuit.clbits, strict=True))
         qubits = dict(zip(order or range(circuit.num_qubits), circuit.qubits, strict=True))
         built: dict[Op, CircuitInstruction] = {}
-        append = circuit._append
+        append = circuit_appender(circuit)
+        maker_of = cache(instruction_maker)
         for op in self.ops:
             if op.angle is None and op in built:
                 append(built[op])
                 continue
             on = [qubits[index] for index in op.qubits]
             if op.angle is not None:
-                gate = _STANDARD[op.name]._standard_gate
-                append(CircuitInstruction.from_standard(gate, on, (op.angle,)))
+                append(maker_of(op.name)(on, (op.angle,)))
             elif op.name == MEASURED_UNAND:
                 _measured_unand(circuit, on, clbit_of[op.qubits[0]])
             else:
-                built[op] = CircuitInstruction(_STANDARD[op.name], on)
+                built[op] = CircuitInstruction(STANDARD_GATES[op.name], on)
                 append(built[op])
         return circuit
 
@@ -151,7 +158,7 @@ def _measured_unand(circuit: QuantumCircuit, qubits: Sequence[Any], clbit: Any) 
     repair = QuantumCircuit(list(qubits), [clbit])
     repair.cz(factors[::2], factors[1::2])
     repair.x(target)
-    circuit._append(CircuitInstruction(IfElseOp((clbit, 1), repair), qubits, [clbit]))
+    circuit_appender(circuit)(CircuitInstruction(IfElseOp((clbit, 1), repair), qubits, [clbit]))
 
 
 def lay_out(**sizes: int) -> tuple[list[QuantumRegister], list[range]]:

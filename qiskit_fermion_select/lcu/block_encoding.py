@@ -12,19 +12,19 @@ from .._table import Table, Tabular
 from ..gadgets.gate_list import MAX_GATES, GateList, lay_out
 from ..gadgets.reflection import emit_reflection
 from ..hamiltonians import FermionHamiltonian
-from .alias_table import AliasSizes, choose_sizes, coefficient_errors
 from .lattice import find_lattice
-from .prepare import Prepare
-from .prepare_alias import alias_prepare
-from .prepare_exact import exact_prepare
-from .prepare_lattice import lattice_prepare, lattice_seed
-from .select import GivenWords, Select
-from .select_majorana import MajoranaSelect
-from .select_unary import UnarySelect, signed_paulis
-from .select_wan import WanSelect
-from .slots import coefficients
+from .prepare.alias import alias_prepare
+from .prepare.alias_table import AliasSizes, choose_sizes, coefficient_errors
+from .prepare.base import Prepare
+from .prepare.exact import exact_prepare
+from .prepare.lattice import lattice_prepare, lattice_seed
+from .select.base import GivenWords, Select
+from .select.majorana import MajoranaSelect
+from .select.slots import coefficients
+from .select.unary import UnarySelect, signed_paulis
+from .select.wan import WanSelect
+from .select.words import Terms
 from .walk_cost import WalkCost, count_walk_step
-from .words import Terms
 
 METHODS = ("majorana", "wan", "wan_exact", "unary")
 PREPARES = ("exact", "alias", "lattice")

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..hamiltonians import FermionHamiltonian
-from .majorana_layout import spin_colourings, two_head_layout
-from .majorana_tree import C, D
-from .select import GivenWords, Select
-from .slots import EMPTY, coefficients, patterns
-from .words import Words, bit
+from .select.base import GivenWords, Select
+from .select.majorana_layout import spin_colourings, two_head_layout
+from .select.majorana_tree import C, D
+from .select.slots import EMPTY, coefficients, patterns
+from .select.words import Words, bit
 
 NUMBER, DOUBLE, ALONG_ROW, ALONG_COLUMN = range(4)
 """The kinds of term: Z on one spin, Z on both, and hops that change the column or the row."""

@@ -12,8 +12,8 @@ from .._checks import check_int, check_type
 from .._table import Table, Tabular
 from ..gadgets.controller import pauli_letters
 from ..gadgets.gate_list import GateList
+from ..simulation.mps import return_amplitude
 from .block_encoding import BlockEncoding
-from .mps import return_amplitude
 
 TOLERANCE = 1e-6
 SUPERPOSED_QUBITS = 24

@@ -8,9 +8,9 @@ from .._table import Table, Tabular
 from ..gadgets.gate_list import GateList, lay_out
 from ..gadgets.reflection import emit_reflection
 from ..resources import CONVENTION, count_resources
-from .alias_table import AliasSizes
-from .prepare import Prepare
-from .select_unary import UnarySelect
+from .prepare.alias_table import AliasSizes
+from .prepare.base import Prepare
+from .select.unary import UnarySelect
 
 
 @dataclass(frozen=True, repr=False)

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from .._checks import TooLargeError, check_type
 from ..trotter import Schedule
-from ..trotter.blocks import FLIPPED
-from ..trotter.routing import first_fit
+from ..trotter.schedules.blocks import FLIPPED
+from ..trotter.schedules.routing import first_fit
 from .canvas import axes
 
 if TYPE_CHECKING:

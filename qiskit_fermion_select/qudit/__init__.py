@@ -3,12 +3,12 @@
 It follows Heyfron and Campbell, "A quantum compiler for qudits of prime dimension greater than 3".
 """
 
-from .circuit import QuditCircuit
-from .extraction import PhasePolynomial
-from .gates import QuditGate
-from .optimization import optimize
-from .phase import CubicPhase
-from .synthesis import Implementation, synthesize
+from .algebra.phase import CubicPhase
+from .circuits.circuit import QuditCircuit
+from .circuits.extraction import PhasePolynomial
+from .circuits.gates import QuditGate
+from .compilers.optimization import optimize
+from .compilers.synthesis import Implementation, synthesize
 
 __all__ = [
     "CubicPhase",

@@ -1,29 +1,6 @@
 """Transpiler passes, ready pass managers, and the plugins that ``transpile`` finds by itself."""
 
-from typing import TYPE_CHECKING
+import lazy_loader
 
-from .._lazy import lazy_names
-
-if TYPE_CHECKING:
-    from .managers import backend_pass_manager, clifford_t_pass_manager
-    from .merge import MergeRotations
-    from .parallel import ParallelizeControlledRotations
-    from .toffoli import PhaseIncorrectToffoliSubstitution
-
-__all__ = [
-    "MergeRotations",
-    "ParallelizeControlledRotations",
-    "PhaseIncorrectToffoliSubstitution",
-    "backend_pass_manager",
-    "clifford_t_pass_manager",
-]
-
-# Names load on first use: Qiskit imports the plugins here whenever anything is transpiled.
-_HOME = {
-    "MergeRotations": "merge",
-    "ParallelizeControlledRotations": "parallel",
-    "PhaseIncorrectToffoliSubstitution": "toffoli",
-    "backend_pass_manager": "managers",
-    "clifford_t_pass_manager": "managers",
-}
-__getattr__, __dir__ = lazy_names(__name__, _HOME)
+# The names in __init__.pyi load on first use: Qiskit imports the plugins whenever it transpiles.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

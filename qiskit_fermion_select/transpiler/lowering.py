@@ -8,12 +8,12 @@ from typing import Any
 from qiskit.synthesis import gridsynth_rz
 
 from ..gadgets.gate_list import Op, inverse_op
-from .angles import is_symbolic, turns_of
-from .composites import leaves_of
-from .frame import CLIFFORDS
-from .merge import EIGHTH, PHASE_GATES, ROTATIONS, T_TURNS, onto_z
-from .step_pass import Rewrite, StepPass
-from .steps import OPAQUE, STANDARD, Step
+from .merge.frame import CLIFFORDS
+from .merge.merge_pass import EIGHTH, PHASE_GATES, ROTATIONS, T_TURNS, onto_z
+from .steps.angles import is_symbolic, turns_of
+from .steps.composites import leaves_of
+from .steps.step import OPAQUE, STANDARD, Step
+from .steps.step_pass import Rewrite, StepPass
 
 _CANCELLING = (CLIFFORDS | T_TURNS.keys()) - {"id", "global_phase"}
 

@@ -18,10 +18,10 @@ from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePluginM
 
 from .._checks import check_bool, check_choice, check_real, check_type
 from .lowering import LowerToCliffordT, OpenNamesakes
-from .merge import MergeRotations
-from .parallel import ParallelizeControlledRotations
-from .steps import STANDARD
-from .toffoli import PhaseIncorrectToffoliSubstitution
+from .merge.merge_pass import MergeRotations
+from .parallel.parallel_pass import ParallelizeControlledRotations
+from .steps.step import STANDARD
+from .toffoli.toffoli_pass import PhaseIncorrectToffoliSubstitution
 
 _SMALL_GATES = frozenset(name for name, gate in STANDARD.items() if gate.num_qubits <= 2)
 _FIXED_GATES = frozenset((*STANDARD, *CONTROL_FLOW_OP_NAMES)) - {"mcx"}

@@ -1,9 +1,9 @@
 """Product formulas for fermionic Hamiltonians, built from fermionic swaps."""
 
-from .blocks import Block
 from .circuit import FermionEvolutionGate, trotter_circuit
 from .counting import TrotterCount, count_trotter
-from .schedule import Schedule, Stage, trotter_schedule
+from .schedules.blocks import Block
+from .schedules.schedule import Schedule, Stage, trotter_schedule
 
 __all__ = [
     "Block",

@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from ..hamiltonians import FermionHamiltonian
-from .blocks import check_hamiltonian
+from .schedules.blocks import check_hamiltonian
 
 _MAX_DENSE_KEYS = 2**25
 

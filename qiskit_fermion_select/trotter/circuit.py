@@ -13,11 +13,11 @@ from ..gadgets.gate_list import GateList, lay_out
 from ..gadgets.toffoli import emit_and
 from ..hamiltonians import FermionHamiltonian
 from ..resources import count_resources
-from .blocks import check_hamiltonian
 from .formula import Options
-from .program import Program, check_size
-from .rotations import binary_clock, conjunction_clock
-from .schedule import trotter_schedule
+from .gates.program import Program, check_size
+from .gates.rotations import binary_clock, conjunction_clock
+from .schedules.blocks import check_hamiltonian
+from .schedules.schedule import trotter_schedule
 
 
 def _check_time(time: Any, h: FermionHamiltonian, controls: int = 0) -> Any:

@@ -11,13 +11,13 @@ from .._checks import TooLargeError, check_int
 from .._table import Table, Tabular
 from ..gadgets.gate_list import Op
 from ..hamiltonians import FermionHamiltonian
-from .blocks import Family, check_hamiltonian, dense_families, split_terms
 from .formula import Options
-from .program import Program, check_size
-from .rotations import binary_clock
-from .routing import count_swaps, gathered
-from .schedule import MAX_MODES, Schedule, Stage, check_schedulable, make_schedule
-from .ski_lift import lifts
+from .gates.program import Program, check_size
+from .gates.rotations import binary_clock
+from .schedules.blocks import Family, check_hamiltonian, dense_families, split_terms
+from .schedules.routing import count_swaps, gathered
+from .schedules.schedule import MAX_MODES, Schedule, Stage, check_schedulable, make_schedule
+from .schedules.ski_lift import lifts
 
 MAX_DENSE_MODES = 160
 _MAX_WALKED_GATES = 4_000_000

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import chain, groupby, repeat
 
 from .._checks import check_bool, check_choice, check_int
-from .schedule import CONNECTIVITIES, SCHEDULES
+from .schedules.schedule import CONNECTIVITIES, SCHEDULES
 
 _JUMP = 1 / (2 - 2 ** (1 / 3))
 _SUZUKI = 1 / (4 - 4 ** (1 / 3))

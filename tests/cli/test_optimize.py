@@ -4,7 +4,7 @@ import pytest
 from qiskit import QuantumCircuit, qasm2, qasm3, qpy
 from qiskit.quantum_info import Operator
 
-from qiskit_fermion_select.cli.circuit_file import read_circuit
+from qiskit_fermion_select.files.reading import read_circuit, read_with_format
 from tests.reference import circuits as ref
 
 HEADER = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[2];\n'
@@ -23,7 +23,7 @@ def test_every_format_in_and_out(run_cli, tmp_path, source, suffix):
     code, out, _ = run_cli("optimize", path, "-o", output, "--json")
     report = json.loads(out)
     assert (code, report["before"]["t_count"], report["after"]["t_count"]) == (0, 28, 8)
-    result, kind = read_circuit(output)
+    result, kind = read_with_format(output)
     assert (kind == "OpenQASM 2") == (suffix == ".qasm2" or (suffix, source) == (".qasm", "qasm2"))
     if kind == "OpenQASM 2":
         assert Operator(result).equiv(circuit)
@@ -47,7 +47,7 @@ def test_a_files_own_gate_wins_over_qiskits(run_cli, tmp_path):
     expected.cz(0, 1)
     expected.sx(0)
     assert run_cli("optimize", path, "-o", output)[0] == 0
-    ref.assert_same_action(expected, read_circuit(output)[0])
+    ref.assert_same_action(expected, read_circuit(output))
 
 
 @pytest.mark.parametrize(

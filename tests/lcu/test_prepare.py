@@ -12,7 +12,8 @@ from qiskit_fermion_select import (
     hubbard,
 )
 from qiskit_fermion_select.hamiltonians import example_molecule
-from qiskit_fermion_select.lcu import prepare_alias, prepare_exact
+from qiskit_fermion_select.lcu.prepare import alias as prepare_alias
+from qiskit_fermion_select.lcu.prepare import exact as prepare_exact
 from tests.lcu.cases import METHODS, hamiltonians
 from tests.reference.aer import evolve
 from tests.reference.sparse import SparseState

@@ -11,7 +11,8 @@ from qiskit_fermion_select import (
     hubbard,
 )
 from qiskit_fermion_select.hamiltonians import example_molecule
-from qiskit_fermion_select.lcu import SelectGate, select_unary
+from qiskit_fermion_select.lcu import SelectGate
+from qiskit_fermion_select.lcu.select import unary as select_unary
 from tests.lcu.cases import (
     COMPLEX_QUADRATIC,
     COMPLEX_QUARTIC,

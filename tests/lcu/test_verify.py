@@ -8,7 +8,7 @@ from qiskit_fermion_select import BlockEncoding, hubbard
 from qiskit_fermion_select.gadgets.gate_list import GateList, lay_out
 from qiskit_fermion_select.hamiltonians import example_molecule, syk
 from qiskit_fermion_select.lcu import SelectGate, verify_select
-from qiskit_fermion_select.lcu.mps import fold_known_bits, return_amplitude
+from qiskit_fermion_select.simulation.mps import fold_known_bits, return_amplitude
 from tests.lcu.cases import METHODS
 from tests.reference.aer import evolve
 

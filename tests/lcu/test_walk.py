@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from qiskit_fermion_select import BlockEncoding, count_resources, hubbard
 from qiskit_fermion_select.hamiltonians import example_molecule
 from qiskit_fermion_select.lcu import block_encoding
-from qiskit_fermion_select.lcu.alias_table import AliasSizes
+from qiskit_fermion_select.lcu.prepare.alias_table import AliasSizes
 from tests.lcu.cases import (
     COMPLEX_QUADRATIC,
     METHODS,

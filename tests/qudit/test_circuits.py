@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from qiskit_fermion_select import TooLargeError
-from qiskit_fermion_select.qudit import CubicPhase, QuditCircuit, cubes, optimize, synthesize
+from qiskit_fermion_select.qudit import CubicPhase, QuditCircuit, optimize, synthesize
+from qiskit_fermion_select.qudit.algebra import cubes
 from tests.reference import aer
 from tests.reference import qudit as reference
 

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from qiskit_fermion_select.qudit.field import Field, check_dimension
+from qiskit_fermion_select.qudit.algebra.field import Field, check_dimension
 
 # On both sides of the switch from machine integers to Python's, and the largest allowed.
 PRIMES = st.sampled_from([5, 7, 1048573, 1048583, 2**31 - 1, 2**63 - 25])

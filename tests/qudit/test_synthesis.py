@@ -9,7 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from qiskit_fermion_select import TooLargeError
-from qiskit_fermion_select.qudit import CubicPhase, synthesis, synthesize
+from qiskit_fermion_select.qudit import CubicPhase, synthesize
+from qiskit_fermion_select.qudit.compilers import synthesis
 from tests.reference import qudit as reference
 
 SEEDS = st.integers(0, 2**32)

@@ -6,7 +6,9 @@ from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import Gate, Parameter
 
 from qiskit_fermion_select import count_resources
-from qiskit_fermion_select.transpiler import MergeRotations, frame, step_pass
+from qiskit_fermion_select.transpiler import MergeRotations
+from qiskit_fermion_select.transpiler.merge import frame
+from qiskit_fermion_select.transpiler.steps import step_pass
 from tests.reference import circuits as ref
 
 

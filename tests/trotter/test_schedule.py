@@ -10,8 +10,9 @@ from matplotlib.figure import Figure
 from qiskit_fermion_select import FermionHamiltonian, TooLargeError, hubbard
 from qiskit_fermion_select.hamiltonians import example_molecule
 from qiskit_fermion_select.plotting.schedule import plot_schedule
-from qiskit_fermion_select.trotter import routing, trotter_schedule
-from qiskit_fermion_select.trotter.routing import sorting_swaps
+from qiskit_fermion_select.trotter import trotter_schedule
+from qiskit_fermion_select.trotter.schedules import routing
+from qiskit_fermion_select.trotter.schedules.routing import sorting_swaps
 from tests.reference import trotter as naive
 
 SCHEDULES = st.sampled_from(["packed", "ski_lift"])

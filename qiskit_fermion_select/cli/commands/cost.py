@@ -5,14 +5,13 @@ from typing import Annotated
 
 import typer
 
-from ..inputs import ExampleOption, FileArgument, HubbardOption, PrecisionOption, load_hamiltonian
+from ..inputs import PrecisionOption, Source, takes_hamiltonian
 from ..outputs import JsonOption, progress, report
 
 
+@takes_hamiltonian
 def command(
-    file: FileArgument = None,
-    example: ExampleOption = None,
-    hubbard: HubbardOption = None,
+    source: Source,
     precision: PrecisionOption = 1e-3,
     trotter_constant: Annotated[
         float | None, typer.Option(help="W in the Trotter energy error W dt^2, if you know it.")
@@ -24,7 +23,7 @@ def command(
         show("Reading the Hamiltonian")
         from ...algorithms import estimate_cost
 
-        name, h = load_hamiltonian(file, example, hubbard)
+        name, h = source.load()
         show("Counting both routes")
         cost = estimate_cost(h, precision, trotter_constant=trotter_constant)
     line = f"{name}: {h.num_modes:,} modes, {h.num_terms:,} terms, one-norm {h.one_norm:.6g}"

@@ -5,14 +5,13 @@ from typing import Annotated
 
 import typer
 
-from ..inputs import ExampleOption, FileArgument, HubbardOption, PrecisionOption, load_hamiltonian
+from ..inputs import PrecisionOption, Source, takes_hamiltonian
 from ..outputs import JsonOption, SeedOption, progress, report
 
 
+@takes_hamiltonian
 def command(
-    file: FileArgument = None,
-    example: ExampleOption = None,
-    hubbard: HubbardOption = None,
+    source: Source,
     method: Annotated[str, typer.Option(help="trotter or walk.")] = "trotter",
     precision: PrecisionOption = 1e-3,
     particles: Annotated[
@@ -28,7 +27,7 @@ def command(
         show("Reading the Hamiltonian")
         from ...algorithms import estimate_energy, hartree_fock_state
 
-        name, h = load_hamiltonian(file, example, hubbard)
+        name, h = source.load()
         if particles is None and h.num_particles is None:
             raise ValueError(f"{name} does not say how many electrons it has: give --particles")
         start = None if particles is None else hartree_fock_state(h, num_particles=particles)

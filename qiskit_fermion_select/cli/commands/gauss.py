@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..outputs import JsonOption, OutputOption, check_output, progress, report, write_circuit
+from ..outputs import JsonOption, OutputOption, check_output, progress, report
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
@@ -90,6 +90,8 @@ def command(
     lines = [f"Gauss's law for {place}: {group}, link bits {link_bits}, matter {matter or 'none'}"]
     written = []
     if output is not None:
+        from ...files import write_circuit
+
         write_circuit(first, output)
         written.append(f"Wrote {next(iter(costs))} to {output}")
     data = {

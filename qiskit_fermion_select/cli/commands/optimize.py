@@ -1,34 +1,12 @@
 """``fermion-select optimize``: fewer T gates and rotation layers for any circuit."""
 
-import warnings
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from .. import outputs
-
-if TYPE_CHECKING:
-    from qiskit import QuantumCircuit
-
-
-def _write_qasm2(circuit: "QuantumCircuit", path: Path) -> None:
-    from qiskit import qasm2
-
-    try:
-        text = qasm2.dumps(circuit)
-    except qasm2.QASM2ExportError as error:
-        raise ValueError(
-            f"cannot write this circuit as OpenQASM 2, use .qasm3 or .qpy: {error.message}"
-        ) from error
-    outputs.write_atomically(path, f"{text}\n".encode())
-    phase = float(circuit.global_phase)
-    if 1e-9 < phase < 6.283185306:
-        warnings.warn(
-            f"OpenQASM 2 cannot hold the global phase of {phase:.6g}; .qasm3 and .qpy keep it",
-            stacklevel=1,
-        )
 
 
 def command(
@@ -55,14 +33,15 @@ def command(
     outputs.check_output(output, (*outputs.CIRCUIT_SUFFIXES, ".qasm2"))
     from qiskit.exceptions import QiskitError
 
+    from ...files import write_circuit
+    from ...files.reading import QASM2, read_with_format
     from ...resources import cost_table, count_resources
     from ...transpiler import clifford_t_pass_manager
-    from ..circuit_file import QASM2, read_circuit
 
     manager = clifford_t_pass_manager(rotation_error=rotation_error, max_ancillas=max_ancillas)
     with outputs.progress() as show:
         show(f"Reading {file}")
-        circuit, kind = read_circuit(file)
+        circuit, kind = read_with_format(file)
         try:
             before = count_resources(circuit)
             show("Optimizing")
@@ -71,12 +50,6 @@ def command(
             raise ValueError(f"cannot optimize {file}: {error.message}") from error
         costs = {"before": before, "after": count_resources(result)}
     if output is not None:
-        suffix = output.suffix.lower()
-        if suffix == ".qasm2" or (suffix == ".qasm" and kind == QASM2):
-            _write_qasm2(result, output)
-        elif suffix != ".qpy" and getattr(result.global_phase, "parameters", None):
-            raise ValueError("the global phase depends on parameters, which only .qpy can hold")
-        else:
-            outputs.write_circuit(result, output)
+        write_circuit(result, output, qasm_version=2 if kind == QASM2 else 3)
     data = {"file": str(file), **{name: asdict(cost) for name, cost in costs.items()}}
     outputs.report(as_json, data, f"{file} ({kind})", cost_table(costs))

@@ -11,7 +11,6 @@ from ..outputs import (
     check_output,
     progress,
     report,
-    write_circuit,
 )
 
 
@@ -48,6 +47,8 @@ def command(
         circuit = found.to_circuit()
         if output is not None:
             show(f"Writing {output}")
+            from ...files import write_circuit
+
             write_circuit(circuit.to_qiskit(), output)
     drawing = circuit.draw() if draw else None
     data = {

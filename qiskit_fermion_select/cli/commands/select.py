@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ..inputs import ExampleOption, FileArgument, HubbardOption, load_hamiltonian
+from ..inputs import Source, takes_hamiltonian
 from ..outputs import (
     JsonOption,
     OutputOption,
@@ -14,16 +14,14 @@ from ..outputs import (
     check_output,
     progress,
     report,
-    write_circuit,
 )
 
 _UNARY_TERMS = 20_000  # past this, building it only to compare would take minutes
 
 
+@takes_hamiltonian
 def command(
-    file: FileArgument = None,
-    example: ExampleOption = None,
-    hubbard: HubbardOption = None,
+    source: Source,
     method: Annotated[
         str, typer.Option(help="The Select to verify and write: majorana, wan, wan_exact or unary.")
     ] = "majorana",
@@ -38,10 +36,11 @@ def command(
     with progress() as show:
         show("Reading the Hamiltonian")
         from ... import BlockEncoding, TooLargeError, count_resources
+        from ...files import write_circuit
         from ...lcu import METHODS, verify_select
         from ...resources import CONVENTION, cost_table
 
-        name, h = load_hamiltonian(file, example, hubbard)
+        name, h = source.load()
         show(f"Building the {method} Select")
         encoding = BlockEncoding(h, method)
         circuit = encoding.select(controlled)

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ..inputs import ExampleOption, FileArgument, HubbardOption, load_hamiltonian
+from ..inputs import Source, takes_hamiltonian
 from ..outputs import (
     JsonOption,
     OutputOption,
@@ -13,14 +13,12 @@ from ..outputs import (
     check_output,
     progress,
     report,
-    write_circuit,
 )
 
 
+@takes_hamiltonian
 def command(
-    file: FileArgument = None,
-    example: ExampleOption = None,
-    hubbard: HubbardOption = None,
+    source: Source,
     time: Annotated[float, typer.Option(help="The whole evolution time.")] = 0.1,
     steps: Annotated[int, typer.Option(min=1, help="Steps that share the time.")] = 1,
     order: Annotated[int, typer.Option(help="Order of the formula: 1, 2 or 4.")] = 1,
@@ -56,11 +54,12 @@ def command(
     }
     with progress() as show:
         show("Reading the Hamiltonian")
+        from ...files import write_circuit
         from ...resources import CONVENTION, count_resources
+        from ...simulation.state_error import can_simulate, state_error
         from ...trotter import count_trotter, trotter_circuit
-        from ...trotter.error import can_simulate, state_error
 
-        name, h = load_hamiltonian(file, example, hubbard)
+        name, h = source.load()
         data = {"hamiltonian": name, "num_modes": h.num_modes, "num_terms": h.num_terms, **options}
         lines = [
             f"{name}: {h.num_modes:,} modes, {h.num_terms:,} terms",

@@ -1,0 +1,9 @@
+from ._checks import TooLargeError as TooLargeError
+from .algorithms import estimate_energy as estimate_energy
+from .gauge import gauss_oracle as gauss_oracle
+from .hamiltonians import FermionHamiltonian as FermionHamiltonian
+from .hamiltonians import hubbard as hubbard
+from .lcu import BlockEncoding as BlockEncoding
+from .resources import Resources as Resources
+from .resources import count_resources as count_resources
+from .trotter import trotter_circuit as trotter_circuit

@@ -1,0 +1,154 @@
+"""The classical side of alias sampling: its sizes, its rounding and its table."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...gadgets.lookup import lookup_toffolis, lookup_work
+from ...gadgets.uniform import uniform_work
+
+MAX_KEEP_BITS = 40
+_T_PER_ROTATION = 50  # only to choose between sizes
+
+
+@dataclass(frozen=True)
+class AliasSizes:
+    """A table of ``rows * block`` equally likely bins, each cut in ``2**keep_bits`` shares."""
+
+    word_bits: int
+    rows: int
+    block: int
+    keep_bits: int
+    measured: bool
+
+    @property
+    def bins(self) -> int:
+        """The number of bins."""
+        return self.rows * self.block
+
+    @property
+    def shares(self) -> int:
+        """The number of shares in all bins."""
+        return self.bins << self.keep_bits
+
+    @property
+    def seed(self) -> int:
+        """The qubits that number a bin and a share."""
+        return (self.bins - 1).bit_length() + self.keep_bits
+
+    @property
+    def entry_bits(self) -> int:
+        """A bin's entry: its alias, and unless bins are whole, its own word and its share."""
+        return 2 * self.word_bits + self.keep_bits if self.keep_bits else self.word_bits
+
+    @property
+    def column_ands(self) -> int:
+        """The ANDs that give each entry of a row but the first a qubit which says "this one"."""
+        return self.block - self.block.bit_length()
+
+    @property
+    def chosen_bits(self) -> int:
+        """The bits that are chosen: those of one entry of a row, and of one word of the entry."""
+        return self.entry_bits * (self.block > 1) + self.word_bits * bool(self.keep_bits)
+
+    @property
+    def work(self) -> int:
+        """All work qubits."""
+        junk = self.block * self.entry_bits - self.word_bits + bool(self.keep_bits)
+        junk += lookup_work(self.rows) + self.column_ands
+        return self.seed + junk + self.chosen_bits * self.measured
+
+    @property
+    def rotation_count(self) -> int:
+        """The rotations of Prepare and its inverse."""
+        return 4 * bool(uniform_work(self.rows))
+
+    @property
+    def t_count(self) -> int:
+        """The T gates of Prepare and its inverse."""
+        each_way = 16 * uniform_work(self.rows) + 4 * (lookup_toffolis(self.rows) + self.keep_bits)
+        products = (self.block - 1) * self.entry_bits + self.word_bits * bool(self.keep_bits)
+        choosing = 4 * self.column_ands + 2 * (products + self.chosen_bits)
+        return 2 * each_way + (1 if self.measured else 2) * choosing
+
+    @property
+    def t_depth(self) -> int:
+        """An upper bound on the T depth of Prepare and its inverse: their parts in a row."""
+        layers = 4 * uniform_work(self.rows) + lookup_toffolis(self.rows)
+        layers += self.column_ands + self.block * (self.block > 1)
+        layers += 2 * (self.keep_bits + bool(self.keep_bits))
+        return 4 * layers
+
+
+def rounded_shares(weights: NDArray[np.float64], total: int) -> NDArray[np.int64]:
+    """Whole numbers that add up to ``total``, as near as can be to proportional to ``weights``."""
+    ideal = weights * (total / weights.sum())
+    shares = np.floor(ideal).astype(np.int64)
+    each, extra = divmod(total - int(shares.sum()), len(shares))
+    shares += each
+    if extra:
+        shares[np.argpartition(shares - ideal, extra - 1)[:extra]] += 1
+    return shares
+
+
+def coefficient_errors(weights: NDArray[np.float64], total: int) -> NDArray[np.float64]:
+    """By how much a table of ``total`` shares misses each weight, in the weights' units."""
+    return abs(rounded_shares(weights, total) * (weights.sum() / total) - weights)
+
+
+def choose_sizes(
+    weights: NDArray[np.float64],
+    word_bits: int,
+    precision: float,
+    max_ancillas: int | None,
+    measured: bool,
+) -> AliasSizes:
+    """The sizes of least T count that keep every weight within ``precision``."""
+    count = len(weights)
+    levels = range((count - 1).bit_length() + 1)
+    candidates = []
+    for bins in sorted({-(-count >> level) << level for level in levels}):
+        keep_bits = _keep_bits(weights, bins, precision)
+        blocks = [1 << level for level in levels if bins % (1 << level) == 0]
+        candidates += [AliasSizes(word_bits, bins // b, b, keep_bits, measured) for b in blocks]
+    allowed = [s for s in candidates if max_ancillas is None or s.work <= max_ancillas]
+    if not allowed:
+        raise ValueError(
+            f"prepare='alias' at precision {precision} needs at least "
+            f"{min(s.work for s in candidates)} work qubits, got max_ancillas={max_ancillas}"
+        )
+    return min(allowed, key=lambda s: (s.t_count + _T_PER_ROTATION * s.rotation_count, s.work))
+
+
+def _keep_bits(weights: NDArray[np.float64], bins: int, precision: float) -> int:
+    one_norm, probe = weights.sum(), weights[:: max(len(weights) // 1000, 1)]
+    most = min(MAX_KEEP_BITS, 52 - bins.bit_length())  # shares must be exact in a float
+    for bits in range(most + 1):
+        share = one_norm / (bins << bits)
+        if share <= precision:
+            return bits
+        hopeful = abs(probe - share * np.rint(probe / share)).max() <= precision
+        if hopeful and coefficient_errors(weights, bins << bits).max() <= precision:
+            return bits
+    raise ValueError(
+        f"precision must be at least {one_norm / (bins << most):.2g} for a one-norm of "
+        f"{one_norm:.6g}, got {precision}"
+    )
+
+
+def alias_table(weights: NDArray[np.float64], sizes: AliasSizes) -> list[tuple[int, int, int]]:
+    """For each bin (term, alias, keep): the term has ``keep`` shares, and its alias the rest."""
+    full = 1 << sizes.keep_bits
+    shares = rounded_shares(weights, sizes.shares).tolist()
+    shares += [0] * (sizes.bins - len(shares))
+    table = [(term, term, 0) for term in range(sizes.bins)]
+    short = [term for term, share in enumerate(shares) if share < full]
+    over = [term for term, share in enumerate(shares) if share > full]
+    while short:
+        term, donor = short.pop(), over.pop()
+        table[term] = (term if shares[term] else donor, donor, shares[term])
+        shares[donor] -= full - shares[term]
+        if shares[donor] != full:
+            (short if shares[donor] < full else over).append(donor)
+    return table

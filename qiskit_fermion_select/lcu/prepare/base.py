@@ -1,0 +1,64 @@
+"""What every Prepare construction returns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ...gadgets.gate_list import GateList
+from ...gadgets.toffoli import emit_and, emit_unand
+
+
+@dataclass(frozen=True)
+class Prepare:
+    """A Prepare and its inverse, on selection qubits numbered from 0 and then work qubits.
+
+    All superposition is made on the first ``seed`` selection qubits, and the rest is computed
+    from them reversibly. So the inverse clears every other qubit whatever Select did in between,
+    and the walk need only reflect about the seed.
+    """
+
+    forward: GateList
+    backward: GateList
+    seed: int
+    work: int
+
+
+class Computation:
+    """Reversible arithmetic that leaves its junk, together with the gates that undo it."""
+
+    def __init__(self, *, measured: bool) -> None:
+        self._measured = measured
+        self._steps: list[tuple[GateList, GateList | None]] = []
+
+    def gates(self) -> GateList:
+        """A list for the next gates, which are undone by their inverse."""
+        gates = GateList()
+        self._steps.append((gates, None))
+        return gates
+
+    def add(self, forward: GateList, backward: GateList) -> None:
+        """Add a step that is undone in a way of its own."""
+        self._steps.append((forward, backward))
+
+    def compute_and(self, a: int, b: int, target: int) -> int:
+        """Write an AND into a clean ``target``, which is returned."""
+        compute, clear = GateList(), GateList()
+        emit_and(compute, a, b, target)
+        emit_unand(clear, a, b, target, measured=self._measured)
+        self.add(compute, clear)
+        return target
+
+    def move(self, sources: Sequence[int], targets: Sequence[int]) -> None:
+        """Move values into clean qubits, leaving their sources clean."""
+        gates = self.gates()
+        for source, target in zip(sources, targets, strict=True):
+            gates.add("cx", source, target)
+            gates.add("cx", target, source)
+
+    def finish(self, seed: int, work: int) -> Prepare:
+        """The steps so far as a Prepare."""
+        forward, backward = GateList(), GateList()
+        for step, _ in self._steps:
+            forward.extend(step)
+        for step, undo in reversed(self._steps):
+            backward.extend(step.inverse() if undo is None else undo)
+        return Prepare(forward, backward, seed, work)

@@ -1,0 +1,1 @@
+"""The toffoli of ``transpiler``."""

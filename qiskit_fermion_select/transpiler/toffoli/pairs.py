@@ -1,0 +1,112 @@
+"""Finding Toffolis whose controls carry the same values."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from enum import Enum
+from typing import NamedTuple
+
+from ..steps.step import Step, axes
+from .wire_values import WireValues, plane
+
+TOFFOLIS = frozenset(("ccx", "ccz", "mcx", "mcz"))
+_FLIPS = TOFFOLIS | {"x", "z", "cx", "cz"}
+_PHASED_FLIPS = frozenset(("cy", "rccx", "rcccx"))
+
+
+class View(Enum):
+    """How to read gates between Hadamards. Each reading is exact, and finds different pairs."""
+
+    AS_WRITTEN = "only neighbouring Hadamards cancel"
+    THROUGH_HADAMARDS = "H CCZ H is a Toffoli, and H CCX H a CCZ"
+    DIAGONAL = "every Toffoli is a CCZ, with its target in the X basis"
+
+
+class Site(NamedTuple):
+    """A Toffoli, seen as a NOT of ``target`` under ``controls`` that hold ``values``."""
+
+    position: int
+    controls: tuple[int, ...]
+    target: int
+    values: tuple[int, ...]
+    product: int
+    target_value: int | None
+    """The target's value before the gate, if the gate is a NOT in the basis that is tracked."""
+
+
+def _flipped_wire(wires: WireValues, step: Step, view: View) -> int | None:
+    """Choose bases in which the gate flips at most one wire, and return that wire."""
+    qubits, turned = step.qubits, wires.turned
+    target = qubits[-1] if step.name[-1] == "x" else None
+    if view is View.AS_WRITTEN:
+        for qubit in qubits:
+            wires.view(qubit, turned=False)
+        return target
+    flipped = [qubit for qubit in qubits if turned[qubit] != (qubit == target)]
+    if view is View.DIAGONAL and len(qubits) > 2:
+        stays = None
+    elif len(flipped) == 1:
+        return flipped[0]
+    else:
+        stays = target if target in flipped else None
+    for qubit in flipped:
+        if qubit != stays:
+            wires.forget(qubit, turned=qubit == target)
+    return stays
+
+
+def _sites(wires: WireValues, position: int, step: Step, flipped: int | None) -> Iterator[Site]:
+    qubits = step.qubits
+    diagonal_targets = qubits[::-1] if len(qubits) == 3 else qubits[-1:]
+    for target in diagonal_targets if flipped is None else (flipped,):
+        controls = tuple(qubit for qubit in qubits if qubit != target)
+        values = tuple(wires.values[qubit] for qubit in controls)
+        before = None if flipped is None else wires.values[target]
+        yield Site(position, controls, target, values, wires.product(values), before)
+
+
+def _follow(wires: WireValues, step: Step) -> None:
+    """Track any gate but a plain controlled X or Z."""
+    name, qubits = step.name, step.qubits
+    if name == "h":
+        wires.turned[qubits[0]] ^= True
+    elif name == "y":
+        wires.values[qubits[0]] ^= 1
+    elif name == "swap":
+        wires.swap(*qubits)
+    elif name in _PHASED_FLIPS:
+        for qubit in qubits:
+            wires.view(qubit, turned=False)
+        wires.values[qubits[-1]] ^= wires.product([wires.values[q] for q in qubits[:-1]])
+    elif name != "id":
+        for qubit, axis in zip(qubits, axes(name, len(qubits)), strict=True):
+            if axis in "ZX":
+                wires.view(qubit, turned=axis == "X")
+            else:
+                wires.forget(qubit)
+
+
+def find_pairs(steps: Sequence[Step], num_qubits: int, view: View) -> Iterator[tuple[Site, Site]]:
+    """Disjoint pairs of Toffolis such that, on every path, one's controls determine the other's."""
+    wires = WireValues(num_qubits)
+    values = wires.values
+    waiting: dict[Hashable, Site] = {}
+    paired: set[int] = set()
+    for position, step in enumerate(steps):
+        if step.name not in _FLIPS:
+            _follow(wires, step)
+            continue
+        flipped = _flipped_wire(wires, step, view)
+        if step.name not in TOFFOLIS:
+            if flipped is not None:
+                values[flipped] ^= wires.product([values[q] for q in step.qubits if q != flipped])
+            continue
+        sites = list(_sites(wires, position, step, flipped))
+        for site in sites:
+            key = plane(*site.values) if len(site.values) == 2 else frozenset(site.values)
+            earlier = waiting.get(key)
+            if earlier is not None and earlier.position not in paired:
+                paired.update((earlier.position, position))
+                yield earlier, site
+                break
+            waiting[key] = site
+        if flipped is not None:
+            values[flipped] ^= sites[0].product

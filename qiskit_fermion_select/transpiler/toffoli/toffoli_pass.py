@@ -1,0 +1,123 @@
+"""The pass that puts relative-phase Toffolis where their phases cancel."""
+
+import math
+from collections import Counter
+from functools import lru_cache
+
+from ...gadgets.gate_list import GateList
+from ..steps import multi_controlled
+from ..steps.composites import OpenedCircuit
+from ..steps.step import OPAQUE, Step, steps_of
+from ..steps.step_pass import Rewrite, StepPass
+from .pairs import TOFFOLIS, Site, View, find_pairs
+from .wire_values import ONE
+
+_Pair = tuple[list[Step], list[Step], float]
+
+
+class PhaseIncorrectToffoliSubstitution(StepPass):
+    """Replace Toffolis by 4-T relative-phase ones, wherever the phases provably cancel.
+
+    It tracks the value on each wire, and pairs gates whose controls carry the same values,
+    whatever their targets and whatever lies between. It covers ``ccx``, ``ccz``, ``cswap``,
+    ``mcx``, open controls and the insides of composite gates. The unitary is kept exactly.
+    ``property_set["phase_incorrect_toffolis"]`` counts the gates ``found`` and ``replaced``.
+
+    >>> from qiskit import QuantumCircuit
+    >>> circuit = QuantumCircuit(4)
+    >>> _ = circuit.ccx(0, 1, 2), circuit.cz(2, 3), circuit.ccx(0, 1, 2)
+    >>> dict(PhaseIncorrectToffoliSubstitution()(circuit).count_ops())
+    {'rccx': 2, 'cz': 1}
+    """
+
+    _KEY = "phase_incorrect_toffolis"
+    _COUNTS = ("found", "replaced")
+
+    def _rewrite(self, steps: list[Step], num_qubits: int, counts: Counter[str]) -> Rewrite:
+        circuit = OpenedCircuit(steps, _opens)
+        left = sum(step.name in TOFFOLIS for step in circuit.steps)
+        counts["found"] += left
+        for view in View:
+            if left < 2:
+                break
+            edits = {}
+            for first, second in find_pairs(circuit.steps, num_qubits, view):
+                wide = len(first.controls) > 2
+                pair = _wide_pair(first, second, num_qubits) if wide else _pair(first, second)
+                if pair is not None:
+                    for site, gates in ((first, pair[0]), (second, pair[1])):
+                        edits[site.position] = _in_place_of(
+                            circuit.steps[site.position], site, gates
+                        )
+                    circuit.phases.append(pair[2])
+            circuit.replace(edits)
+            left -= len(edits)
+            counts["replaced"] += len(edits)
+        return Rewrite(circuit.close(), circuit.phases)
+
+
+def _opens(step: Step) -> bool:
+    return step.name in (OPAQUE, "cswap", "dcx") or bool(step.opened)
+
+
+def _in_place_of(step: Step, site: Site, gates: list[Step]) -> list[Step]:
+    """``gates``, which flip ``site.target``, between the Hadamards that make them ``step``."""
+    written = {step.qubits[-1]} if step.name[-1] == "x" else set()
+    turns = [Step("h", (qubit,)) for qubit in sorted(written ^ {site.target})]
+    return [*turns, *gates, *turns]
+
+
+def _target_offset(first: Site, second: Site) -> int | None:
+    """The XOR of what the first gate leaves on its target and what the second finds on its own."""
+    if first.target_value is None or second.target_value is None:
+        return None
+    return first.target_value ^ first.product ^ second.target_value
+
+
+def _relative(site: Site, lead: int) -> Step:
+    return Step("rccx", (site.controls[lead], site.controls[1 - lead], site.target))
+
+
+def _pair(first: Site, second: Site) -> _Pair:
+    """Two Toffolis in 8 T. ``rccx(a, b, t)`` is a Toffoli times the phase i^(ab) (-1)^(at)."""
+    difference = first.product ^ second.product
+    offset = _target_offset(first, second)
+    shared = [value for value in first.values if value in second.values]
+    if not difference and shared and offset in (0, ONE):
+        there, back = (_relative(site, site.values.index(shared[0])) for site in (first, second))
+        return [there], [back, *[Step("z", back.qubits[:1])] * (offset == ONE)], 0.0
+    # A CZ before the gate leaves the phase i^(ab), and one after it (-i)^(ab).
+    there, back = _relative(first, 0), _relative(second, 0)
+    opening, cz = [Step("cz", there.qubits[::2]), there], Step("cz", back.qubits[::2])
+    if not difference:
+        return opening, [back, cz], 0.0
+    # The gates fire on different control values, so their phases add up to a Clifford gate.
+    if difference in second.values:
+        control = second.controls[second.values.index(difference)]
+        return opening, [cz, back, Step("sdg", (control,))], 0.0
+    return opening, [back, cz, *(Step("s", (q,)) for q in second.controls)], -math.pi / 2
+
+
+@lru_cache(maxsize=64)
+def _wide_gates(count: int, same_target: bool) -> tuple[GateList, GateList]:
+    build = multi_controlled.relative_not if same_target else multi_controlled.phased_not
+    gates = build(range(count), count)
+    return gates, gates.inverse()
+
+
+def _wide_pair(first: Site, second: Site, num_qubits: int) -> _Pair | None:
+    """Two NOTs with more controls, unless Qiskit makes them cheaper by borrowing other qubits."""
+    count, same_target = len(first.controls), _target_offset(first, second) == 0
+    cost = multi_controlled.relative_t_count if same_target else multi_controlled.phased_t_count
+    spare = num_qubits - count - 1
+    if spare >= count - 2 and cost(count) > multi_controlled.borrowing_t_count(count):
+        return None
+    if spare and cost(count) > 16 * count - 26:  # with one borrowed qubit
+        return None
+    there, back = _wide_gates(count, same_target)
+    wire_of = dict(zip(second.values, second.controls, strict=True))
+    return (
+        steps_of(there, (*first.controls, first.target)),
+        steps_of(back, (*(wire_of[value] for value in first.values), second.target)),
+        0.0,
+    )

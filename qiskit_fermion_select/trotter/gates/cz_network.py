@@ -1,0 +1,52 @@
+"""Many CZ gates in fewer two-qubit gates, by sharing those of wires with like partners."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from ...gadgets.gate_list import Op
+from ..schedules.blocks import bits
+from ..schedules.routing import Swap, layered
+
+_LEAST_SAVING = 2
+"""Sharing adds two layers, so it must save this many gates."""
+_REACH = 3
+"""With how many of the following busy wires each is compared."""
+
+
+def cz_network(edges: Sequence[Swap]) -> list[Op]:
+    """The product of a CZ on each edge.
+
+    Between two CNOTs from p to q, a CZ on (q, r) acts on (p, r) as well. Strings across a lattice
+    are nearly alike, so rounds of this bring their gates from quadratic to about linear.
+    """
+    partners: dict[int, int] = defaultdict(int)
+    for p, q in edges:
+        partners[p] ^= 1 << q
+        partners[q] ^= 1 << p
+
+    def saving(p: int, q: int) -> int:
+        shared = partners[p] ^ (partners[q] & ~(1 << p))
+        return partners[p].bit_count() - shared.bit_count() - 2
+
+    opening: list[Op] = []
+    while True:
+        busy = sorted(p for p, mask in partners.items() if mask.bit_count() >= 2 + _LEAST_SAVING)
+        near = [(p, q) for i, p in enumerate(busy) for q in busy[i + 1 : i + 1 + _REACH]]
+        near += [(q, p) for p, q in near]
+        used: set[int] = set()
+        for p, q in sorted(near, key=lambda pair: -saving(*pair)):
+            if p in used or q in used or saving(p, q) < _LEAST_SAVING:
+                continue
+            used |= {p, q}
+            opening.append(Op("cx", (p, q)))
+            for r in bits(partners[q]):
+                if r == p:
+                    opening.append(Op("z", (p,)))
+                else:
+                    partners[p] ^= 1 << r
+                    partners[r] ^= 1 << p
+        if not used:
+            break
+    left = layered([(p, q) for p, mask in partners.items() for q in bits(mask) if p < q])
+    closing = [op for op in reversed(opening) if op.name == "cx"]
+    return [*opening, *(Op("cz", edge) for edge in left), *closing]

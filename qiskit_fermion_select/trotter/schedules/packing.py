@@ -1,0 +1,124 @@
+"""The packed schedule: a greedy choice of disjoint blocks that need few swaps."""
+
+from collections.abc import Iterator
+from itertools import chain, pairwise
+
+import numpy as np
+
+from ..gates.templates import fit
+from .blocks import FLIPPED, Block, Family
+from .routing import FreeRouter, LineRouter, Swap, as_words
+from .ski_lift import lifts
+
+_POOL = 768
+"""How many blocks compete for a stage, unless there are many modes. It keeps packing linear."""
+_URGENCY = 6.0
+"""The swaps that it is worth to serve the busiest modes, which set the number of stages."""
+_REUSE = 4.0
+"""The swaps that it is worth to find a pair of modes already in its hopping basis."""
+_OVERLAP = 2.0
+"""The swaps that it is worth to start a block of triples before the last one has finished."""
+_ROOM = 4.0
+"""The swaps that it is worth to leave room for one more block in a stage."""
+_LOOKAHEAD = 96
+"""Room is looked for among this many blocks at most, since it takes time for each pair."""
+
+Packed = tuple[list[Block], list[Swap]]
+
+
+def _merged_hops(blocks: list[Block]) -> list[Block]:
+    """One block for all commuting terms that flip the same two modes."""
+    groups: dict[tuple[int, ...], list[Block]] = {}
+    for block in blocks:
+        odd = (sum(block.terms[0][0]) + len(block.modes)) % 2
+        groups.setdefault((*block.modes[:2], odd), []).append(block)
+    merged = []
+    for key, group in groups.items():
+        others = [mode for block in group for mode in block.modes[2:]]
+        terms = tuple(term for block in group for term in block.terms)
+        merged.append(Block("triple" if others else "pair", (*key[:2], *others), terms))
+    return merged
+
+
+def _in_pairs(block: Block) -> tuple[list[int], bool]:
+    """The modes to bring together, and whether the block's template takes them in these pairs."""
+    if block.kind != "quad":
+        return list(block.modes[:2]), block.kind != "density"
+    variants = (sum((i & 1) << k for k, i in enumerate(indices)) for indices, _ in block.terms)
+    template = fit(sum(1 << variant for variant in variants), 4, "all")
+    return [block.modes[i] for i in template.order], bool(template.bases)
+
+
+def _room(supports: np.ndarray) -> np.ndarray:
+    """How many of the other blocks fit together beside each one: none, one, or two and more."""
+    apart = (~(supports[:, None] & supports).any(axis=2)).astype(np.float32)
+    return apart.any(axis=1) * 1.0 + (apart @ apart * apart).any(axis=1)
+
+
+def _pack(blocks: list[Block], router: FreeRouter | LineRouter, num_modes: int) -> Iterator[Packed]:
+    if not blocks:
+        return
+    groups, paired = map(np.array, zip(*map(_in_pairs, blocks), strict=True))
+    supports = as_words((sum(1 << mode for mode in block.modes) for block in blocks), num_modes)
+    load = np.bincount(groups.ravel(), minlength=num_modes)
+    waiting = np.ones(len(blocks), bool)
+    partner, late = np.full(num_modes, -1), np.zeros(num_modes)
+    pool, admitted = np.arange(0), 0
+    while True:
+        stop = min(len(blocks), admitted + max(_POOL, 4 * num_modes) - len(pool))
+        pool, admitted = np.r_[pool, admitted:stop], stop
+        if not len(pool):
+            return
+        free, chosen, modes = pool, [], groups[pool]
+        bonus = (_URGENCY * (load / load.max()) ** 4 - _OVERLAP * late)[modes].sum(axis=1)
+        if isinstance(router, FreeRouter):
+            bonus += _REUSE * paired[pool] * (partner[modes[:, ::2]] == modes[:, 1::2]).sum(axis=1)
+        while len(free):
+            costs = router.costs(groups[free]) - bonus
+            if 2 < len(free) <= _LOOKAHEAD:
+                costs -= _ROOM * _room(supports[free])
+            best = free[costs.argmin()]
+            router.add(groups[best].tolist())
+            chosen.append(best)
+            fits = ~(supports[free] & supports[best]).any(axis=1)
+            free, bonus = free[fits], bonus[fits]
+        stage, swaps = [blocks[index] for index in chosen], router.finish_stage()
+        load[groups[chosen]] -= 1
+        waiting[chosen] = False
+        pool = pool[waiting[pool]]
+        disturbed = np.zeros(num_modes, bool)
+        disturbed[list(chain(*swaps, *(block.modes for block in stage)))] = True
+        partner[disturbed | disturbed[partner]] = -1
+        pairs = groups[chosen][paired[chosen]].reshape(-1, 2)
+        partner[pairs] = pairs[:, ::-1]
+        late[:] = 0
+        late[[mode for block in stage if block.kind == "triple" for mode in block.modes[:2]]] = 1
+        yield stage, swaps
+
+
+def _pipeline(stages: list[Packed]) -> None:
+    """Let each block of triples finish first with the modes that the next stage starts on."""
+    for (blocks, _), (following, swaps) in pairwise(stages):
+        urgent = {*chain(*swaps, *(block.modes[:2] for block in following))}
+        for i, block in enumerate(blocks):
+            others = sorted(block.modes[2:], key=lambda mode: (mode not in urgent, mode))
+            blocks[i] = block._replace(modes=(*block.modes[:2], *others))
+
+
+def packed_stages(
+    families: list[Family], num_modes: int, line: bool
+) -> tuple[list[Packed], list[Swap]]:
+    """The stages, each with the swaps before it, and the swaps that restore the order."""
+    blocks: dict[str, list[Block]] = {kind: [] for kind in FLIPPED}
+    for family in families:
+        made = family.blocks()  # in the ski lift's order, nearby blocks tend to fit together
+        blocks[family.kind] = [made[i] for rows, _, _ in lifts(family, num_modes) for i in rows]
+    router = LineRouter(num_modes) if line else FreeRouter(num_modes)
+    diagonal = blocks["singleton"] + ([] if line else blocks["density"])
+    stages: list[Packed] = [(diagonal, [])] if diagonal else []
+    hops = list(_pack(_merged_hops(blocks["pair"] + blocks["triple"]), router, num_modes))
+    _pipeline(hops)
+    stages += [*hops, *_pack(blocks["quad"], router, num_modes)]
+    if line:
+        stages += _pack(blocks["density"], router, num_modes)
+    return stages, router.restore()

@@ -1,0 +1,178 @@
+"""Fermionic permutations: the swaps that take the Jordan-Wigner strings off a stage's blocks."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from ..._checks import TooLargeError
+from .blocks import bits
+
+Swap = tuple[int, int]
+MAX_SWAPS = 5_000_000
+_LONG_STRING = 4
+"""Longer strings are split in regular runs, whose gates can be shared; others spread the load."""
+
+
+def first_fit(supports: Iterable[Sequence[int]]) -> list[int]:
+    """For each support in turn, the first layer in which all its modes are still free."""
+    busy: dict[int, int] = defaultdict(int)
+    layers = []
+    for support in supports:
+        taken = 0
+        for mode in support:
+            taken |= busy[mode]
+        free = ~taken & (taken + 1)
+        for mode in support:
+            busy[mode] |= free
+        layers.append(free.bit_length() - 1)
+    return layers
+
+
+def gathered(places: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    """Each mode's place after every row of ``groups`` has closed up round its centre."""
+    centre, leader = places.astype(float), places.copy()
+    if groups.size:
+        held = places[groups]
+        centre[groups] = held.mean(axis=1, keepdims=True)
+        leader[groups] = held.min(axis=1, keepdims=True)
+    return np.lexsort((places, leader, centre)).argsort()
+
+
+def count_swaps(before: np.ndarray, after: np.ndarray) -> int:
+    """How many swaps ``sorting_swaps`` makes."""
+    return int(np.count_nonzero((before[:, None] < before) & (after[:, None] > after)))
+
+
+def sorting_swaps(before: np.ndarray, after: np.ndarray, made: int = 0) -> list[Swap]:
+    """The fewest swaps of neighbours between two placings, in at most one layer a mode.
+
+    ``made`` is how many swaps the schedule has already.
+    """
+    if made + len(before) ** 2 // 2 > MAX_SWAPS and made + count_swaps(before, after) > MAX_SWAPS:
+        raise TooLargeError(
+            f"this schedule needs over {MAX_SWAPS:,} swaps, which is the limit; schedule='packed' "
+            "with connectivity='all' needs the fewest, and count_trotter counts large ski lifts"
+        )
+    order = before.argsort()
+    swaps: list[Swap] = []
+    parity = 0
+    while len(wrong := np.flatnonzero(np.diff(after[order]) < 0)):
+        left = wrong[wrong % 2 == parity]
+        swaps += zip(order[left].tolist(), order[left + 1].tolist(), strict=True)
+        order[left], order[left + 1] = order[left + 1], order[left]
+        parity ^= 1
+    return swaps
+
+
+def as_words(masks: Iterable[int], num_modes: int) -> np.ndarray:
+    """Sets of modes, given as integers, as rows of 64-bit words."""
+    words = -(-num_modes // 64)
+    data = b"".join(mask.to_bytes(8 * words, "little") for mask in masks)
+    return np.frombuffer(data, "<u8").reshape(-1, words).copy()
+
+
+class LineRouter:
+    """Keeps the modes in a row, and moves each block's modes next to each other."""
+
+    def __init__(self, num_modes: int) -> None:
+        self._start = self._places = np.arange(num_modes)
+        self._groups: list[Sequence[int]] = []
+        self._made = 0
+
+    def costs(self, groups: np.ndarray) -> np.ndarray:
+        """About how many swaps each row of modes needs."""
+        held, half = np.sort(self._places[groups], axis=1), groups.shape[1] // 2
+        return held[:, half:].sum(axis=1) - held[:, :half].sum(axis=1) - half * half
+
+    def add(self, group: Sequence[int]) -> None:
+        """Make room for one more block in the coming stage."""
+        self._groups.append(group)
+        self._places = gathered(self._start, np.array(self._groups))
+
+    def finish_stage(self) -> list[Swap]:
+        """The swaps that the coming stage needs."""
+        swaps = sorting_swaps(self._start, self._places, self._made)
+        self._made += len(swaps)
+        self._start, self._groups = self._places, []
+        return swaps
+
+    def restore(self) -> list[Swap]:
+        """The swaps back to the first order."""
+        return sorting_swaps(self._places, np.arange(len(self._places)))
+
+
+class FreeRouter:
+    """For all-to-all connectivity, where a swap is a CZ that changes which of two modes is first.
+
+    That relation need not stay a linear order. A block's string crosses a mode that comes before
+    an odd number of the block's modes, and one swap with any of them takes it off.
+    """
+
+    def __init__(self, num_modes: int) -> None:
+        self._before = [(1 << mode) - 1 for mode in range(num_modes)]
+        self._words = as_words(self._before, num_modes)
+        self._own = as_words((1 << mode for mode in range(num_modes)), num_modes)
+        self._swaps: list[Swap] = []
+        self._load = [0] * num_modes
+        self._blocks: dict[int, int] = {}
+
+    def costs(self, groups: np.ndarray) -> np.ndarray:
+        """How many swaps each row of modes needs."""
+        string = np.bitwise_xor.reduce(self._words[groups.T])
+        own = np.bitwise_or.reduce(self._own[groups.T])
+        return np.bitwise_count(string & ~own).sum(axis=1)
+
+    def add(self, group: Sequence[int]) -> None:
+        """Clear the string of one more block, and keep those of the coming stage clear."""
+        before, own = self._before, sum(1 << mode for mode in group)
+        pairs = [tuple(group)]
+        if len(group) == 4:
+            p, q, r, s = group
+            pairs = min(
+                ([(p, q), (r, s)], [(p, r), (q, s)], [(p, s), (q, r)]),
+                key=lambda two: sum(((before[a] ^ before[b]) & ~own).bit_count() for a, b in two),
+            )
+        string = 0
+        for mode in group:
+            string ^= before[mode]
+        string &= ~own
+        changed = own | string
+        long = len(group) == 2 and string.bit_count() >= _LONG_STRING
+        while string:
+            other = next(bits(string))
+            crossed = string & self._blocks.get(other, 1 << other)
+            string ^= crossed
+            a, b = next((a, b) for a, b in pairs if (before[a] ^ before[b]) >> other & 1)
+            if (a < other) != (b < other):  # between them: both swaps are new, or both undo one
+                by_load = self._load[b] < self._load[a]
+                mode = b if (abs(b - other) > abs(a - other) if long else by_load) else a
+            else:  # only one of the two has been swapped with it, so undo that
+                mode = a if self._swapped(a) >> other & 1 else b
+            for other in bits(crossed):
+                before[mode] ^= 1 << other
+                before[other] ^= 1 << mode
+                self._load[mode] += 1
+                self._swaps.append((mode, other))
+        self._blocks.update(dict.fromkeys(group, own))
+        rows = list(bits(changed))
+        self._words[rows] = as_words((before[mode] for mode in rows), len(before))
+
+    def _swapped(self, mode: int) -> int:
+        return self._before[mode] ^ ((1 << mode) - 1)
+
+    def finish_stage(self) -> list[Swap]:
+        """The swaps that the coming stage needs."""
+        swaps = layered(self._swaps)
+        self._swaps, self._blocks, self._load = [], {}, [0] * len(self._load)
+        return swaps
+
+    def restore(self) -> list[Swap]:
+        """The swaps back to the first order."""
+        modes = range(len(self._before))
+        return layered([(p, q) for p in modes for q in bits(self._swapped(p)) if q < p])
+
+
+def layered(swaps: list[Swap]) -> list[Swap]:
+    """Commuting swaps in an order of few layers."""
+    return [swap for _, swap in sorted(zip(first_fit(swaps), swaps, strict=True))]

@@ -1,0 +1,109 @@
+"""Schedules: the order in which a Trotter step applies a Hamiltonian's terms."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._checks import TooLargeError, check_choice
+from ..._table import Table, Tabular
+from ...hamiltonians import FermionHamiltonian
+from .blocks import FLIPPED, Block, Family, check_hamiltonian, split_terms
+from .packing import Packed, packed_stages
+from .routing import Swap, gathered, sorting_swaps
+from .ski_lift import lifts
+
+SCHEDULES = ("packed", "ski_lift")
+CONNECTIVITIES = ("all", "line")
+MAX_TERMS = 2_000_000
+MAX_MODES = 8192
+
+
+class Stage(NamedTuple):
+    """Blocks that commute, and the fermionic swaps of two modes each that come before them."""
+
+    blocks: tuple[Block, ...]
+    swaps: tuple[Swap, ...]
+
+
+@dataclass(frozen=True, repr=False)
+class Schedule(Tabular):
+    """One first-order step: the stages in time order, then the swaps that restore the order."""
+
+    name: str
+    connectivity: str
+    num_modes: int
+    stages: tuple[Stage, ...]
+    closing_swaps: tuple[Swap, ...]
+
+    def table(self) -> Table:
+        """How many stages hold each kind of block, and how many blocks and terms there are."""
+        stages = Counter(kind for s in self.stages for kind in {block.kind for block in s.blocks})
+        rows = []
+        for kind in filter(stages.get, FLIPPED):
+            sizes = [len(b.terms) for s in self.stages for b in s.blocks if b.kind == kind]
+            rows.append((kind, stages[kind], len(sizes), sum(sizes)))
+        swaps = len(self.closing_swaps) + sum(len(stage.swaps) for stage in self.stages)
+        title = f"{self.name} schedule: {self.num_modes:,} modes, {len(self.stages):,} stages"
+        return Table(("kind", "stages", "blocks", "terms"), rows, title, f"{swaps:,} swaps")
+
+
+def _ski_lift_stages(
+    families: list[Family], num_modes: int, line: bool
+) -> tuple[list[Packed], list[Swap]]:
+    stages, places, made = [], np.arange(num_modes), 0
+    for family in families:
+        blocks = family.blocks()
+        for rows, labels, pairs in lifts(family, num_modes):
+            for stage in np.split(rows, np.flatnonzero(np.diff(labels)) + 1):
+                before, places = places, gathered(places, pairs)
+                if line:
+                    places = gathered(before, family.modes[stage])
+                    if family.kind == "triple":
+                        places = _hops_together(places, family.modes[stage])
+                swaps = sorting_swaps(before, places, made)
+                made += len(swaps)
+                stages.append(([blocks[i] for i in stage], swaps))
+    return stages, sorting_swaps(places, np.arange(num_modes))
+
+
+def _hops_together(places: np.ndarray, triples: np.ndarray) -> np.ndarray:
+    """Move each third mode that lies between its pair to the side of it."""
+    split = triples[abs(places[triples[:, 0]] - places[triples[:, 1]]) == 2]
+    places[split[:, 1:]] = places[split[:, :0:-1]]
+    return places
+
+
+def check_schedulable(num_terms: int, num_modes: int) -> None:
+    """Refuse a Hamiltonian whose schedule would be too large to hold."""
+    if num_terms > MAX_TERMS or num_modes > MAX_MODES:
+        raise TooLargeError(
+            f"{num_terms:,} terms on {num_modes:,} modes are past a schedule's limits of "
+            f"{MAX_TERMS:,} terms and {MAX_MODES:,} modes; count_trotter(..., schedule='ski_lift') "
+            "counts more terms than that, for all-to-all connectivity"
+        )
+
+
+def make_schedule(families: list[Family], num_modes: int, name: str, connectivity: str) -> Schedule:
+    """The schedule of these blocks."""
+    arrange = packed_stages if name == "packed" else _ski_lift_stages
+    found, closing = arrange(families, num_modes, connectivity == "line")
+    stages = tuple(Stage(tuple(blocks), tuple(swaps)) for blocks, swaps in found)
+    return Schedule(name, connectivity, num_modes, stages, tuple(closing))
+
+
+def trotter_schedule(
+    h: FermionHamiltonian, schedule: str = "packed", *, connectivity: str = "all"
+) -> Schedule:
+    """The stages that ``trotter_circuit`` applies, with every term in exactly one block.
+
+    >>> from qiskit_fermion_select import hubbard
+    >>> [len(stage.blocks) for stage in trotter_schedule(hubbard(1, 4)).stages]
+    [12, 4, 4]
+    """
+    check_hamiltonian(h)
+    check_choice("schedule", schedule, SCHEDULES)
+    check_choice("connectivity", connectivity, CONNECTIVITIES)
+    check_schedulable(h.num_terms, h.num_modes)
+    return make_schedule(split_terms(h), h.num_modes, schedule, connectivity)
