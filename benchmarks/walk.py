@@ -96,6 +96,6 @@ def run() -> list[Part]:
             ("Hamiltonian", "route", "qubits", "T count", "T depth"), routes, "An energy to 0.0016"
         ),
         "From `estimate_cost`. Only h4's Trotter steps rest on a measured error; the others use "
-        "the [worst-case bound](cost.md), and so overstate that route. The 54 orbitals take "
+        "the [worst-case bound](../cost.md), and so overstate that route. The 54 orbitals take "
         f"{dense_seconds} s and {peak:,} MB, conversion of the integrals included.",
     ]
