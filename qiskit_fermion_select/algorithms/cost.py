@@ -3,15 +3,12 @@
 import math
 from dataclasses import astuple, dataclass
 
-from .._checks import TooLargeError, check_real, check_type
+from .._checks import check_real, check_type
 from .._table import Table, Tabular
 from ..hamiltonians import FermionHamiltonian
-from ..lcu import BlockEncoding, WalkCost
-from ..trotter import TrotterCount, count_trotter
-from .budget import MODEL_SHARE, SYNTHESIS_SHARE, readout, safe_time, trotter_steps
+from .budget import SYNTHESIS_SHARE, readout
+from .routes import ROUTES, Route, TrotterRoute, WalkRoute
 
-ROUTES = ("trotter", "walk")
-_MAX_PACKED_TERMS = 20_000
 _ROWS = (
     *("logical qubits", "T count", "T depth", "phase bits", "steps", "rotations"),
     *("T per rotation", "error bound"),
@@ -68,28 +65,14 @@ def estimate_cost(
     precision = check_real("precision", precision, positive=True)
     if trotter_constant is not None:
         trotter_constant = check_real("trotter_constant", trotter_constant, positive=True)
-    walk = route_cost(h, "walk", precision)
-    return AlgorithmCost(precision, route_cost(h, "trotter", precision, trotter_constant), walk)
+    walk = route_cost(WalkRoute(h, precision))
+    return AlgorithmCost(precision, route_cost(TrotterRoute(h, precision, trotter_constant)), walk)
 
 
-def route_cost(
-    h: FermionHamiltonian, route: str, precision: float, constant: float | None = None
-) -> RouteCost:
+def route_cost(route: Route) -> RouteCost:
     """The cost of one route."""
-    step: TrotterCount | WalkCost
-    if route == "trotter":
-        schedule = "packed" if h.num_terms <= _MAX_PACKED_TERMS else "ski_lift"
-        try:
-            step = count_trotter(h, order=2, schedule=schedule, controls=1, ancillas=True)
-        except TooLargeError:
-            step = count_trotter(h, order=2, schedule="ski_lift", controls=1, ancillas=True)
-        time = safe_time(h, precision)
-        steps, drift, grounds = trotter_steps(h, time, precision, constant)
-        scale, assumption = 1 / time, f"The Trotter step count assumes {grounds}."
-    else:
-        encoding, name = _encoding(h, precision)
-        steps, drift, step = 1, encoding.energy_error, encoding.count_walk(controlled=True)
-        scale, assumption = h.one_norm, f"The walk uses the {name} Prepare."
+    step, steps, drift, assumption = route.count()
+    scale, precision = route.energy_per_radian, route.precision
     bits, error = readout(scale, precision)
     # An error in a call's unitary shifts its phase by as much, and the energy by scale times that.
     each = rotation_t_count(
@@ -108,12 +91,3 @@ def route_cost(
         error=error + drift + SYNTHESIS_SHARE * precision,
         assumption=assumption,
     )
-
-
-def _encoding(h: FermionHamiltonian, precision: float) -> tuple[BlockEncoding, str]:
-    try:
-        return BlockEncoding(h, prepare="lattice"), "lattice"
-    except ValueError:
-        finest = h.one_norm * max(2.0**-49, 2.0**-39 / max(h.num_terms, 1))
-        each = max(MODEL_SHARE * precision / max(h.num_terms, 1), finest)
-        return BlockEncoding(h, prepare="alias", precision=each or precision), "alias"
