@@ -1,0 +1,57 @@
+from types import SimpleNamespace
+
+import pytest
+from qiskit import QuantumCircuit
+from qiskit.circuit import Parameter
+from qiskit.dagcircuit import DAGCircuit
+from qiskit.primitives import BackendSamplerV2
+from qiskit_aer import AerSimulator
+from qiskit_aer.primitives import SamplerV2
+
+from qiskit_fermion_select import BlockEncoding, _qiskit, hubbard, trotter_circuit
+from qiskit_fermion_select.transpiler import clifford_t_pass_manager
+
+
+def optimized():
+    circuit = QuantumCircuit(4)
+    circuit.ccx(0, 1, 2)
+    circuit.crz(Parameter("a"), 2, 3)
+    circuit.cp(0.3, 2, 0)
+    circuit.ccx(0, 1, 2)
+    return clifford_t_pass_manager(rotation_error=None).run(circuit).assign_parameters([0.7])
+
+
+@pytest.mark.parametrize(
+    "build",
+    [
+        lambda: trotter_circuit(hubbard(1, 3), 0.2, controls=1),
+        lambda: BlockEncoding(hubbard(1, 2), "unary", measured=True).walk(),
+        optimized,
+    ],
+    ids=["trotter", "measured walk", "passes"],
+)
+def test_public_calls_build_the_same_circuits(build, monkeypatch):
+    fast = build()
+    monkeypatch.setattr(_qiskit, "private_calls_work", lambda: False)
+    monkeypatch.delattr(_qiskit, "_private_maker")
+    monkeypatch.delattr(_qiskit, "_private_dag_appender")
+    assert build() == fast
+
+
+def test_a_missing_private_call_is_noticed(monkeypatch):
+    monkeypatch.delattr(DAGCircuit, "_apply_op_node_back", raising=False)
+    assert not _qiskit.private_calls_work.__wrapped__()
+
+
+def test_a_private_call_with_another_meaning_is_noticed(monkeypatch):
+    monkeypatch.setattr(DAGCircuit, "_apply_op_node_back", lambda *_, **__: None, raising=False)
+    assert not _qiskit.private_calls_work.__wrapped__()
+
+
+def test_a_samplers_backend():
+    backend = AerSimulator()
+    assert _qiskit.sampler_backend(BackendSamplerV2(backend=backend)) is backend
+    assert isinstance(_qiskit.sampler_backend(SamplerV2()), AerSimulator)
+    assert _qiskit.sampler_backend(SimpleNamespace(backend=backend)) is backend
+    assert _qiskit.sampler_backend(SimpleNamespace(backend=lambda: backend)) is backend
+    assert _qiskit.sampler_backend(object()) is None
