@@ -5,10 +5,13 @@ chose: a hashable triple that can be inverted by its name, made by the million. 
 whatever a user's circuit holds, such as opaque gates, control flow and classical bits, and must
 give the same object back. One type for both would make every construction handle cases that it
 never meets.
+
+A list also remembers which runs of its gates have a name, such as Prepare or lookup. Such a run is
+a *block*, and blocks nest. They change nothing until ``to_circuit`` is asked for ``named_blocks``.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
 from typing import Any, NamedTuple
@@ -17,13 +20,18 @@ from qiskit import transpile
 from qiskit.circuit import (
     CircuitInstruction,
     ClassicalRegister,
+    Clbit,
+    Gate,
     IfElseOp,
     QuantumCircuit,
     QuantumRegister,
+    Qubit,
 )
 
+from .._checks import check_bool
 from .._collector import collector_paused
 from .._qiskit import STANDARD_GATES, circuit_appender, instruction_maker
+from .blocks import Span, as_block, split_at
 
 _SELF_INVERSE = ("h", "x", "y", "z", "cx", "cy", "cz", "ch", "swap", "ccx", "ccz", "cswap")
 _INVERSE = {
@@ -52,6 +60,10 @@ class GateList:
     def __init__(self, ops: Iterable[Op] = (), global_phase: Any = 0.0) -> None:
         self.ops = list(ops)
         self.global_phase = global_phase
+        self.spans: list[Span] = []
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update({"spans": [], **state})  # older pickles have no blocks
 
     def __len__(self) -> int:
         return len(self.ops)
@@ -66,7 +78,8 @@ class GateList:
         self.ops.extend(Op(name, (qubit,)) for qubit in qubits for name in sequence)
 
     def extend(self, other: "GateList") -> None:
-        """Append another list's gates and phase."""
+        """Append another list's gates, blocks and phase."""
+        self.spans += [span.moved(len(self.ops)) for span in other.spans]
         self.ops.extend(other.ops)
         self.global_phase = self.global_phase + other.global_phase
 
@@ -83,6 +96,15 @@ class GateList:
         self.global_phase = self.global_phase + circuit.global_phase
 
     @contextmanager
+    def block(self, label: str) -> Iterator[None]:
+        """Name the gates that a ``with`` statement appends. A block with no gates is dropped."""
+        start, known = len(self.ops), len(self.spans)
+        yield
+        if len(self.ops) > start:
+            inner = tuple(span.moved(-start) for span in self.spans[known:])
+            self.spans[known:] = [Span(label, start, len(self.ops), inner)]
+
+    @contextmanager
     def conjugated(self, outer: "GateList") -> Iterator[None]:
         """Append ``outer`` before the gates of a ``with`` block, and its inverse after them."""
         self.extend(outer)
@@ -90,39 +112,93 @@ class GateList:
         self.extend(outer.inverse())
 
     def inverse(self) -> "GateList":
-        """The exact inverse."""
-        return GateList(map(inverse_op, reversed(self.ops)), -self.global_phase)
+        """The exact inverse, whose blocks' labels gain or lose a dagger."""
+        inverse = GateList(map(inverse_op, reversed(self.ops)), -self.global_phase)
+        inverse.spans = [span.mirrored(len(self.ops)) for span in reversed(self.spans)]
+        return inverse
 
     @collector_paused()
     def to_circuit(
-        self, registers: Iterable[QuantumRegister], name: str, order: Sequence[int] | None = None
+        self,
+        registers: Iterable[QuantumRegister],
+        name: str,
+        order: Sequence[int] | None = None,
+        *,
+        named_blocks: bool = False,
     ) -> QuantumCircuit:
         """A circuit on ``registers``, whose qubits have the numbers in ``order`` (0, 1, 2, ...).
 
         Measured uncomputation adds a classical register ``uncompute``, a bit for each such qubit.
+        With ``named_blocks`` each block is one labelled gate on the qubits that it touches. The
+        global phase stays with the whole circuit, since OpenQASM 3 export drops a gate's own.
+        A block that measures comes in pieces, with the measurements between them, since Qiskit
+        cannot transpile a definition that holds a branch.
         """
         circuit = QuantumCircuit(*registers, name=name, global_phase=self.global_phase)
-        measured = sorted({op.qubits[0] for op in self.ops if op.name == MEASURED_UNAND})
+        measurements = [k for k, op in enumerate(self.ops) if op.name == MEASURED_UNAND]
+        measured = sorted({self.ops[k].qubits[0] for k in measurements})
         if measured:
             circuit.add_register(ClassicalRegister(len(measured), "uncompute"))
-        clbit_of = dict(zip(measured, circuit.clbits, strict=True))
+        clbits = dict(zip(measured, circuit.clbits, strict=True))
         qubits = dict(zip(order or range(circuit.num_qubits), circuit.qubits, strict=True))
-        built: dict[Op, CircuitInstruction] = {}
-        append = circuit_appender(circuit)
-        maker_of = cache(instruction_maker)
-        for op in self.ops:
-            if op.angle is None and op in built:
-                append(built[op])
-                continue
-            on = [qubits[index] for index in op.qubits]
-            if op.angle is not None:
-                append(maker_of(op.name)(on, (op.angle,)))
-            elif op.name == MEASURED_UNAND:
-                _measured_unand(circuit, on, clbit_of[op.qubits[0]])
-            else:
-                built[op] = CircuitInstruction(STANDARD_GATES[op.name], on)
-                append(built[op])
+        if check_bool("named_blocks", named_blocks):
+            spans = split_at(self.spans, measurements)
+            _append_blocks(circuit, self.ops, spans, qubits, clbits, {})
+        else:
+            _append_gates(circuit, self.ops, qubits, clbits)
         return circuit
+
+
+def _append_gates(
+    circuit: QuantumCircuit,
+    ops: Iterable[Op],
+    qubits: Mapping[int, Qubit],
+    clbits: Mapping[int, Clbit],
+) -> None:
+    built: dict[Op, CircuitInstruction] = {}
+    append = circuit_appender(circuit)
+    maker_of = cache(instruction_maker)
+    for op in ops:
+        if op.angle is None and op in built:
+            append(built[op])
+            continue
+        on = [qubits[index] for index in op.qubits]
+        if op.angle is not None:
+            append(maker_of(op.name)(on, (op.angle,)))
+        elif op.name == MEASURED_UNAND:
+            _measured_unand(circuit, on, clbits[op.qubits[0]])
+        else:
+            built[op] = CircuitInstruction(STANDARD_GATES[op.name], on)
+            append(built[op])
+
+
+def _append_blocks(
+    circuit: QuantumCircuit,
+    ops: Sequence[Op],
+    spans: Iterable[Span],
+    qubits: Mapping[int, Qubit],
+    clbits: Mapping[int, Clbit],
+    built: dict[object, Gate],
+) -> None:
+    """Append each span as one gate, and the gates between spans as they are.
+
+    A block that comes again, as a walk does, is taken from ``built``.
+    """
+    done = 0
+    for span in spans:
+        _append_gates(circuit, ops[done : span.start], qubits, clbits)
+        inside = tuple(ops[span.start : span.stop])
+        touched = {number for op in inside for number in op.qubits}
+        numbers = [number for number in qubits if number in touched]
+        key = (span.moved(-span.start), inside)
+        if key not in built:
+            body = QuantumCircuit(len(numbers))
+            own_qubits = dict(zip(numbers, body.qubits, strict=True))
+            _append_blocks(body, inside, span.children(), own_qubits, {}, built)
+            built[key] = as_block(body, span.shown_label)
+        circuit.append(built[key], [qubits[number] for number in numbers], copy=False)
+        done = span.stop
+    _append_gates(circuit, ops[done:], qubits, clbits)
 
 
 def inverse_op(op: Op) -> Op:
