@@ -1,5 +1,14 @@
 """Small circuits that the constructions share."""
 
 from .circuits import SwapUpGate, fan_out, inject, inject_select, ladder, swap_up
+from .mapping import mapping_circuit
 
-__all__ = ["SwapUpGate", "fan_out", "inject", "inject_select", "ladder", "swap_up"]
+__all__ = [
+    "SwapUpGate",
+    "fan_out",
+    "inject",
+    "inject_select",
+    "ladder",
+    "mapping_circuit",
+    "swap_up",
+]
