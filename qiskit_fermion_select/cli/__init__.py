@@ -1,7 +1,9 @@
 """The ``fermion-select`` command: it parses, calls the library and prints.
 
-Each module of ``commands`` is one subcommand, named after it. They import the library inside
-their ``command`` function, so that ``--help`` does not wait for Qiskit.
+Each module of ``commands`` is one subcommand, named after it. It gets its Hamiltonian from
+``inputs``, calls the library under the status line of ``outputs.progress``, and hands the result
+to ``outputs.report``. The library is imported inside each ``command`` function, so that ``--help``
+does not wait for Qiskit. ``main`` turns errors and warnings into plain lines on stderr.
 """
 
 import pkgutil
@@ -13,6 +15,7 @@ from typing import Any
 
 import typer
 
+from .._progress import interrupt_kills
 from .._table import printable
 from . import commands
 
@@ -35,9 +38,12 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Run the command and exit: 0 on success, 1 on an error, 2 on wrong usage."""
+    """Run the command and exit: 0 on success, 1 on an error, 2 on wrong usage.
+
+    Ctrl-C ends the process at once, also inside Aer or a transpiler pass.
+    """
     try:
-        with warnings.catch_warnings():
+        with interrupt_kills(), warnings.catch_warnings():
             warnings.showwarning = _show_warning
             _application()(args=arguments, prog_name="fermion-select")
     except (ValueError, TypeError, OSError, ImportError) as error:

@@ -12,7 +12,7 @@ import typer
 
 from .._atomic import check_writable
 from .._progress import Progress
-from .._table import Table, printable
+from .._table import Table, printable, wrapped
 
 JSON_FORMAT = 1
 CIRCUIT_SUFFIXES = (".qpy", ".qasm", ".qasm3")
@@ -31,7 +31,7 @@ def report(as_json: bool, data: Mapping[str, Any], *parts: str | Table) -> None:
         print(json.dumps({"format": JSON_FORMAT, **data}, indent=2, allow_nan=False))
         return
     for part in parts:
-        print(f"\n{part}" if isinstance(part, Table) else printable(part))
+        print(f"\n{part}" if isinstance(part, Table) else wrapped(part))
 
 
 class Status:
@@ -46,15 +46,24 @@ class Status:
     def counting(self, message: str) -> Progress:
         """Show ``message``, and give a ``progress`` callback that adds the share and time left."""
         self(message)
-        start = time.monotonic()
+        start, last = time.monotonic(), 0
 
         def update(done: int, total: int) -> None:
+            nonlocal start, last
+            if done < last:  # the work has begun another round
+                start = time.monotonic()
+            last = done
             if 0 < done <= total:
                 left = (time.monotonic() - start) * (total - done) / done
-                duration = f"{left:.0f} s" if left < 120 else f"{left / 60:.0f} min"
-                self(f"{message}: {done / total:.0%}, about {duration} left")
+                self(f"{message}: {done / total:.0%}, about {_duration(left)} left")
 
         return update
+
+
+def _duration(seconds: float) -> str:
+    if seconds < 120:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.0f} h"
 
 
 @contextmanager
@@ -66,7 +75,9 @@ def progress() -> Iterator[Status]:
     from rich.console import Console
     from rich.text import Text
 
-    with Console(stderr=True).status("") as status:
+    console = Console(stderr=True)
+    with console.status("") as status:
+        console.show_cursor()  # Ctrl-C leaves no time to bring a hidden cursor back
         yield Status(lambda message: status.update(Text(message)))
 
 
