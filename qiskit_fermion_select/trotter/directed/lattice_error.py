@@ -1,0 +1,124 @@
+"""The constant W in the energy error ``W * dt**2`` of a lattice step, from commutators.
+
+With T the hops and D the diagonal part, a step is within ``dt**3`` times
+
+    |[T, [T, D]]| / 12 + |[D, [D, T]]| / 24 + (the like terms among the layers of T)
+
+of exact evolution: Childs et al., "A theory of Trotter error", arXiv:1912.08854. T, each Z_p and
+all their commutators are quadratic in the fermions. The norm of ``sum M[p, q] a+_p a_q`` with a
+traceless M is half the trace norm of M, so nothing larger than a one-particle matrix is needed.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from .lattice import Layers, symmetric
+
+_MAX_DIAGONALISED = 1500
+
+
+class ErrorConstants(NamedTuple):
+    """``rigorous`` holds at any ``dt``. ``estimated`` bounds every level to leading order in it."""
+
+    rigorous: float
+    estimated: float
+
+
+def error_constants(layers: Layers) -> ErrorConstants:
+    """Both constants of the step on these layers."""
+    matrices = layers.hopping_matrices()
+    if not matrices:
+        return ErrorConstants(0.0, 0.0)
+    hopping = sum(matrices[1:], matrices[0])
+    splitting = _among_layers(matrices)
+    twice_diagonal = _twice_diagonal(layers, hopping)
+    rigorous = _twice_hopping(layers, hopping) / 12 + twice_diagonal / 24 + splitting.rigorous
+    # In an eigenstate <[H, [T, D]]> = 0. So the two double commutators have the same mean, and
+    # they shift its energy with opposite signs: 1/12 - 1/24 of that mean is left.
+    return ErrorConstants(rigorous, twice_diagonal / 24 + splitting.estimated)
+
+
+def ground_window(layers: Layers, filling: Sequence[tuple[Sequence[int], int]]) -> float:
+    """The width of an interval that is known to hold the ground energy.
+
+    The energy is above that of the hops alone plus the least of D, and below that of the Fermi
+    sea. ``filling`` has sets of modes that no hop leaves, with the particles in each.
+    """
+    norm = float(abs(layers.couplings).sum() + abs(layers.fields).sum())
+    matrices, size = layers.hopping_matrices(), len(layers.fields)
+    if not matrices or size > 2 * _MAX_DIAGONALISED:
+        return 2 * norm
+    hopping, density = sum(matrices[1:], matrices[0]).toarray(), np.zeros((size, size))
+    for modes, particles in filling:
+        block = np.ix_(modes, modes)
+        filled = np.linalg.eigh(hopping[block])[1][:, :particles]
+        density[block] = filled @ filled.T
+    z, (p, q) = 1 - 2 * density.diagonal(), layers.pairs.T
+    in_the_sea = layers.fields @ z + layers.couplings @ (z[p] * z[q] - 4 * density[p, q] ** 2)
+    return norm + float(in_the_sea)
+
+
+def _norm(matrix: sparse.csr_array) -> float:
+    """The norm of the quadratic operator of a traceless symmetric matrix, or a bound if large."""
+    matrix.eliminate_zeros()
+    _, parts = connected_components(matrix, directed=False)
+    trace_norm = 0.0
+    for part in np.unique(parts[np.diff(matrix.indptr) > 0]):
+        modes = np.flatnonzero(parts == part)
+        block = matrix[modes][:, modes]
+        if len(modes) <= _MAX_DIAGONALISED:
+            trace_norm += abs(np.linalg.eigvalsh(block.toarray())).sum()
+        else:  # each column alone has rank one
+            trace_norm += np.sqrt((block * block).sum(axis=0)).sum()
+    return float(trace_norm) / 2
+
+
+def _among_layers(matrices: list[sparse.csr_array]) -> ErrorConstants:
+    """The error of splitting T, in which each layer encloses the later ones."""
+    inner = matrices[-1]
+    bound, leading = 0.0, 0 * inner
+    for outer in matrices[-2::-1]:
+        once = outer @ inner - inner @ outer
+        by_inner, by_outer = (inner @ once - once @ inner) / 12, (outer @ once - once @ outer) / 24
+        bound += _norm(by_inner) + _norm(by_outer)
+        leading, inner = leading + by_inner + by_outer, inner + outer
+    return ErrorConstants(bound, _norm(leading))
+
+
+def _twice_hopping(layers: Layers, hopping: sparse.csr_array) -> float:
+    """A bound on ``|[T, [T, D]]|``, by the product rule on each ``Z_p Z_q``."""
+    squared = hopping @ hopping
+    second, third = squared.diagonal(), (squared * hopping).sum(axis=0)
+    fourth = (squared * squared).sum(axis=0)
+    # [T, [T, Z_p]] acts on three orbitals: p, and the new parts of R p and of R R p.
+    along = np.divide(third, np.sqrt(second), out=np.zeros_like(second), where=second > 0)
+    across = np.sqrt(np.maximum(fourth - second**2 - along**2, 0))
+    zero = np.zeros_like(second)
+    small = np.array(
+        [[2 * second, along, across], [along, -2 * second, zero], [across, zero, zero]]
+    )
+    once, twice = 2 * np.sqrt(second), abs(np.linalg.eigvalsh(small.T)).sum(axis=1)
+    p, q = layers.pairs.T
+    pairs = abs(layers.couplings) @ (twice[p] + twice[q] + 2 * once[p] * once[q])
+    return float(pairs + abs(layers.fields) @ twice)
+
+
+def _twice_diagonal(layers: Layers, hopping: sparse.csr_array) -> float:
+    """A bound on ``|[D, [D, T]]|``, which is each hop times the square of the change in D."""
+    bonds = sparse.triu(hopping).tocoo()
+    p, q, strengths = bonds.row, bonds.col, abs(bonds.data)
+    couplings = symmetric(layers.pairs, layers.couplings, len(layers.fields))
+    on_the_bond = abs(couplings[p, q])  # Z_p Z_q is the same before and after the hop
+    by_pairs = 2 * (abs(couplings[p] - couplings[q]).sum(axis=1) - 2 * on_the_bond)
+    by_fields = 2 * abs(layers.fields[p] - layers.fields[q])
+    bound = float(strengths @ (by_pairs + by_fields) ** 2)
+    one_partner_each = (np.diff(couplings.indptr) == 1).all() and not on_the_bond.any()
+    if one_partner_each and np.ptp(layers.couplings) == 0:
+        # The Hubbard interaction U = 4 J. Its part is U**2 (T - C T C) / 2, where C is a CZ
+        # gate on each pair, so the hops need not be bounded one by one.
+        bound += (4 * layers.couplings[0]) ** 2 * _norm(hopping) - strengths @ by_pairs**2
+    return float(bound)

@@ -1,0 +1,63 @@
+"""What every directed step offers, and the control that directs it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from itertools import groupby
+from typing import NamedTuple
+
+from qiskit.circuit import QuantumCircuit
+
+from ...gadgets.gate_list import GateList, Op, lay_out
+from ...hamiltonians import FermionHamiltonian
+
+
+class StepCount(NamedTuple):
+    """The cost of some steps. ``t_parts`` has the T gates outside rotations, by their purpose.
+
+    The depths add up their parts. They leave out the control, whose CNOTs all commute.
+    """
+
+    num_qubits: int
+    t_parts: Mapping[str, int]
+    t_depth: int
+    rotation_count: int
+    rotation_depth: int
+
+
+class DirectedStep(ABC):
+    """A symmetric product formula U for ``exp(-i (H - h.constant) dt)``, or its inverse."""
+
+    def __init__(self, h: FermionHamiltonian) -> None:
+        self.h = h
+
+    @abstractmethod
+    def count(self, steps: int) -> StepCount:
+        """The cost of ``circuit(dt, steps)``, at a ``dt`` that makes no angle special."""
+
+    @abstractmethod
+    def _gates(self, dt: float, steps: int) -> tuple[GateList, int]:
+        """U to the power ``steps`` on the modes and then work qubits, and the number of those.
+
+        The global phase and every ``rz`` angle, and nothing else, are proportional to ``dt``.
+        """
+
+    def circuit(self, dt: float, steps: int = 1) -> QuantumCircuit:
+        """``U**steps`` where ``control`` is 1, and ``U**-steps`` where it is 0."""
+        backward, num_work = self._gates(-dt, steps)
+        _, (system, work, control) = lay_out(system=self.h.num_modes, work=num_work, control=1)
+        registers, _ = lay_out(control=1, work=num_work, system=len(system))
+        gates = _reversed_by(control[0], backward)
+        return gates.to_circuit(registers, "directed_trotter", [*control, *work, *system])
+
+
+def _reversed_by(control: int, gates: GateList) -> GateList:
+    """``gates``, with the global phase and every ``rz`` angle negated where ``control`` is 1."""
+    directed = GateList()
+    for rotates, group in groupby(gates.ops, key=lambda op: op.name == "rz"):
+        ops = list(group)
+        rotated = dict.fromkeys(op.qubits[0] for op in ops if rotates)
+        flips = [Op("cx", (control, qubit)) for qubit in rotated]
+        directed.ops += [*flips, *ops, *flips]
+    if gates.global_phase:
+        directed.add("rz", control, angle=-2 * gates.global_phase)
+    return directed
