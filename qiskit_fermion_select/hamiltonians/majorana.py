@@ -30,6 +30,46 @@ class MajoranaTerms(NamedTuple):
     coefficients: np.ndarray
 
 
+class Expansion(NamedTuple):
+    """A Hermitian operator as its terms of each degree, lowest degree first, and its constant."""
+
+    terms: dict[int, MajoranaTerms]
+    constant: float
+
+    def frozen(self) -> "Expansion":
+        """This expansion, after making its arrays read-only."""
+        for indices, coefficients in self.terms.values():
+            indices.flags.writeable = coefficients.flags.writeable = False
+        return self
+
+    def equals(self, other: "Expansion") -> bool:
+        """Whether the two have exactly the same terms and constant."""
+        return (self.constant, list(self.terms)) == (other.constant, list(other.terms)) and all(
+            np.array_equal(mine, theirs)
+            for degree, terms in self.terms.items()
+            for mine, theirs in zip(terms, other.terms[degree], strict=True)
+        )
+
+    def renamed(self, new_modes: np.ndarray) -> "Expansion":
+        """The same operator with mode p called ``new_modes[p]``."""
+        if (np.diff(new_modes) > 0).all():
+            return self
+        total = MajoranaSum(len(new_modes))
+        total.add_constant(self.constant)
+        for indices, coefficients in self.terms.values():
+            moved = 2 * new_modes.astype(np.int32)[indices // 2] + indices % 2
+            total.add_canonical(np.sort(moved, axis=1), coefficients * sorting_signs(moved))
+        return total.finish(0.0)
+
+
+def check_cutoff(cutoff: object) -> float:
+    """Return ``cutoff`` as a ``float`` from 0 to below 1."""
+    value = check_real("cutoff", cutoff)
+    if not 0 <= value < 1:
+        raise ValueError(f"cutoff must be at least 0 and below 1, got {cutoff!r}")
+    return value
+
+
 def check_num_modes(num_modes: object) -> int:
     """Return ``num_modes`` as an ``int`` from 1 to ``MAX_MODES``."""
     count = check_int("num_modes", num_modes, 1)
@@ -76,6 +116,12 @@ class MajoranaSum:
         """Add a multiple of the identity."""
         self.add_canonical(np.empty((1, 0), dtype=np.int32), np.array([value]))
 
+    def add_expansion(self, expansion: Expansion, factor: float = 1.0) -> None:
+        """Add a multiple of finished terms."""
+        self.add_constant(factor * expansion.constant)
+        for indices, coefficients in expansion.terms.values():
+            self.add_canonical(indices, factor * coefficients)
+
     def add_canonical(self, indices: np.ndarray, coefficients: np.ndarray) -> None:
         """Add strictly ascending rows, whose coefficients multiply ``i**(k//2)`` times the row."""
         if len(indices):
@@ -100,10 +146,8 @@ class MajoranaSum:
             factors = indices[rows][keep[rows]].reshape(len(rows), degree)
             self.add_canonical(factors, values.real.copy() if hermitian_part else values)
 
-    def finish(self, cutoff: float) -> tuple[dict[int, MajoranaTerms], float]:
+    def finish(self, cutoff: float) -> Expansion:
         """The terms by degree and the constant. Raises if the sum is not Hermitian."""
-        if not 0 <= check_real("cutoff", cutoff) < 1:
-            raise ValueError(f"cutoff must be at least 0 and below 1, got {cutoff!r}")
         with np.errstate(over="ignore", invalid="ignore"):
             merged = {k: self._merge(k) for k in sorted(self._parts)}
         if not all(np.isfinite(values).all() for _, values in merged.values()):
@@ -117,7 +161,7 @@ class MajoranaSum:
                 constant = float(values[0].real)
             elif (keep := np.abs(values.real) > cutoff * largest).any():
                 terms[degree] = MajoranaTerms(indices[keep], values.real[keep].astype(float))
-        return terms, constant
+        return Expansion(terms, constant)
 
     def _merge(self, degree: int) -> tuple[np.ndarray, np.ndarray]:
         indices, values = map(np.concatenate, zip(*self._parts.pop(degree), strict=True))

@@ -7,11 +7,12 @@ from itertools import chain, combinations
 import numpy as np
 
 from .._checks import check_bool, check_choice, check_int, check_real
-from .hamiltonian import FermionHamiltonian, Particles
+from .hamiltonian import FermionHamiltonian
 from .majorana import MajoranaSum, check_size
+from .spins import Particles, halves
 from .terms import add_ladders, check_coefficient
 
-MOLECULES = ("h2", "h4", "lih", "h2o", "h6_skew", "n2", "h10")
+MOLECULES = ("h2", "h4", "lih", "h2o", "h6_skew", "n2", "h10", "n2_dz", "h2o_dz")
 
 
 def _bonds(rows: int, cols: int, periodic: bool) -> np.ndarray:
@@ -61,7 +62,7 @@ def hubbard(
     total.add_constant(sites * (interaction / 4 - chemical_potential))
     total.add_canonical(parities, np.full(2 * sites, interaction / 4 - chemical_potential / 2))
     total.add_canonical(np.hstack(np.split(parities, 2)), np.full(sites, interaction / 4))
-    return FermionHamiltonian(total, num_particles)
+    return FermionHamiltonian(total, num_particles, spins=halves(2 * sites))
 
 
 def kitaev_chain(
@@ -114,11 +115,16 @@ def syk(
 
 
 def example_molecule(name: str) -> FermionHamiltonian:
-    """A molecule in the STO-3G basis, in hartree: h2, h4, lih, h2o, h6_skew, n2 or h10.
+    """A molecule that ships with the package, in Hartree-Fock orbitals and in hartree.
+
+    Args:
+        name: h2, h4, lih, h2o, h6_skew, n2 or h10, in the STO-3G basis; or in cc-pVDZ, h2o_dz
+            (24 orbitals) or n2_dz (26 orbitals, with the two core orbitals frozen).
 
     >>> example_molecule("h2").num_particles
     (1, 1)
     """
     check_choice("the example", name, MOLECULES)
-    with resources.as_file(resources.files(__package__) / "data" / f"{name}.fcidump") as path:
+    file = f"{name}.fcidump.gz" if name.endswith("_dz") else f"{name}.fcidump"
+    with resources.as_file(resources.files(__package__) / "data" / file) as path:
         return FermionHamiltonian.from_fcidump(path)

@@ -6,31 +6,68 @@ from typing import Any
 
 import numpy as np
 
-from .integrals import add_tensor, check_array, sum_dense, sum_spin_orbitals, sum_unrestricted
+from .arrays import check_array, mode_integrals, restricted_integrals, unrestricted_integrals
+from .expansion import expand
+from .integrals import SparseIntegrals
 from .majorana import MajoranaSum, check_num_modes
-from .terms import add_ladders, check_coefficient, parse_labels, sum_products
+from .source import Operator, Source
+from .spins import Particles, Spins, halves, interleaved
+from .terms import add_ladders, add_tensor, check_coefficient, parse_labels, sum_products
+
+# The first of these that an object derives from gives the layout of its spins.
+_LAYOUTS: dict[str, Callable[[int], Spins] | None] = {
+    "openfermion.MolecularData": interleaved,
+    "ffsim.FermionOperator": halves,
+    "ffsim.MolecularData": halves,
+    "ffsim.MolecularHamiltonian": halves,
+    "ffsim.MolecularHamiltonianSpinless": None,
+    "ffsim.MolecularHamiltonianUnrestricted": halves,
+    "ffsim.SupportsFermionOperator": halves,
+    "qiskit_nature.ElectronicEnergy": halves,
+    "qiskit_nature.FermiHubbardModel": interleaved,
+}
 
 
-def sum_operator(op: Any, num_modes: int | None) -> tuple[MajoranaSum, tuple[int, int] | None]:
-    """The operator's terms, and its (up, down) particle numbers if it states them."""
+def read_operator(op: Any, num_modes: int | None) -> Source:
+    """The operator, with its particle numbers and spins if it states them."""
     if num_modes is not None:
         num_modes = check_num_modes(num_modes)
     total = _convert(op, num_modes)
     if num_modes not in (None, total.num_modes):
         raise ValueError(f"num_modes={num_modes}, but the operator has {total.num_modes} modes")
+    spins = _stated_spins(op, total.num_modes)
+    from_openfermion = any(name.startswith("openfermion.") for name in _class_names(op))
+    return Source(total, _stated_particles(op, total.num_modes), spins, from_openfermion)
+
+
+def _stated_spins(op: Any, num_modes: int) -> Spins | None:
+    if "qiskit_nature.BaseProblem" in _class_names(op):
+        op = op.hamiltonian
+    layout = next((_LAYOUTS[name] for name in _class_names(op) if name in _LAYOUTS), None)
+    return None if layout is None or num_modes % 2 else layout(num_modes)
+
+
+def _stated_particles(op: Any, num_modes: int) -> Particles:
     names = _class_names(op)
     if "ffsim.MolecularData" in names:
-        return total, op.nelec
+        return op.nelec
     if "qiskit_nature.ElectronicStructureProblem" in names:
-        return total, op.num_particles
-    return total, None
+        return op.num_particles
+    if "openfermion.MolecularData" in names and op.n_electrons and op.multiplicity:
+        up, odd = divmod(int(op.n_electrons) + int(op.multiplicity) - 1, 2)
+        down = int(op.n_electrons) - up
+        # Users also put a part of a molecule's integrals into one, which leaves n_orbitals behind.
+        whole = op.n_orbitals in (None, num_modes // 2)
+        if whole and not odd and 0 <= down <= up <= num_modes // 2:
+            return up, down
+    return None
 
 
 def _class_names(op: object) -> list[str]:
     return [f"{kind.__module__.partition('.')[0]}.{kind.__name__}" for kind in type(op).__mro__]
 
 
-def _convert(op: Any, num_modes: int | None) -> MajoranaSum:
+def _convert(op: Any, num_modes: int | None) -> Operator:
     names = _class_names(op)
     if "openfermion.InteractionRDM" not in names:  # A state, though stored like an operator.
         for name in names:
@@ -41,6 +78,16 @@ def _convert(op: Any, num_modes: int | None) -> MajoranaSum:
         "qiskit-nature or qiskit-fermions. Use from_sparse_pauli_op for a qubit operator, "
         "from_terms for a dict and from_fcidump for a file"
     )
+
+
+def _as_terms(operator: Operator) -> MajoranaSum:
+    return expand(operator) if isinstance(operator, SparseIntegrals) else operator
+
+
+def _openfermion_molecule(op: Any, num_modes: int | None) -> Operator:
+    one_body, two_body = op.get_integrals()
+    chemists = np.transpose(two_body, (0, 3, 1, 2))
+    return restricted_integrals(one_body, chemists, op.nuclear_repulsion, check_order=False)
 
 
 def _openfermion_ladders(op: Any, num_modes: int | None) -> MajoranaSum:
@@ -54,7 +101,7 @@ def _openfermion_tensors(op: Any, num_modes: int | None) -> MajoranaSum:
     n = op.n_qubits
     two_body = tensors.pop((1, 1, 0, 0), np.zeros((0,) * 4)).transpose(0, 3, 1, 2)
     values = 2 * two_body[two_body != 0]
-    total = sum_spin_orbitals(np.zeros((n, n)), np.argwhere(two_body), values, constant)
+    total = _as_terms(mode_integrals(np.zeros((n, n)), np.argwhere(two_body), values, constant))
     for key, tensor in tensors.items():
         add_tensor(total, tensor, [bool(create) for create in key])
     return total
@@ -89,11 +136,11 @@ def _ffsim_spinless(op: Any, num_modes: int | None) -> MajoranaSum:
     one_body = check_array("one_body_tensor", op.one_body_tensor)
     g = check_array("two_body_tensor", op.two_body_tensor)
     constant = check_coefficient("the constant", op.constant)
-    return sum_spin_orbitals(one_body, np.argwhere(g), g[g != 0], constant)
+    return _as_terms(mode_integrals(one_body, np.argwhere(g), g[g != 0], constant))
 
 
-def _ffsim_unrestricted(op: Any, num_modes: int | None) -> MajoranaSum:
-    return sum_unrestricted(
+def _ffsim_unrestricted(op: Any, num_modes: int | None) -> Operator:
+    return unrestricted_integrals(
         list(check_array("one_body_tensors", op.one_body_tensors)),
         list(check_array("two_body_tensors", op.two_body_tensors)),
         check_coefficient("the constant", op.constant),
@@ -112,7 +159,7 @@ def _nature_majoranas(op: Any, num_modes: int | None) -> MajoranaSum:
 
 
 def _nature_hamiltonian(op: Any, num_modes: int | None) -> MajoranaSum:
-    total = _convert(op.second_q_op(), num_modes)
+    total = _as_terms(_convert(op.second_q_op(), num_modes))
     for name, value in getattr(op, "constants", {}).items():
         total.add_constant(check_coefficient(f"the constant {name!r}", value))
     return total
@@ -123,20 +170,20 @@ def _fermions_ladders(op: Any, num_modes: int | None) -> MajoranaSum:
     return sum_products(products, num_modes, ladder=True)
 
 
-def _fermions_mapped(mapper: str) -> Callable[[Any, int | None], MajoranaSum]:
+def _fermions_mapped(mapper: str) -> Callable[[Any, int | None], Operator]:
     return lambda op, n: _convert(
         getattr(import_module("qiskit_fermions.mappers.library"), mapper)(op), n
     )
 
 
-_CONVERTERS: dict[str, Callable[[Any, int | None], MajoranaSum]] = {
+_CONVERTERS: dict[str, Callable[[Any, int | None], Operator]] = {
     "openfermion.FermionOperator": _openfermion_ladders,
     "openfermion.MajoranaOperator": lambda op, n: sum_products(op.terms.items(), n, ladder=False),
     "openfermion.PolynomialTensor": _openfermion_tensors,
     "openfermion.DiagonalCoulombHamiltonian": _openfermion_diagonal,
-    "openfermion.MolecularData": lambda op, n: _convert(op.get_molecular_hamiltonian(), n),
+    "openfermion.MolecularData": _openfermion_molecule,
     "ffsim.FermionOperator": _ffsim_ladders,
-    "ffsim.MolecularHamiltonian": lambda op, n: sum_dense(
+    "ffsim.MolecularHamiltonian": lambda op, n: restricted_integrals(
         op.one_body_tensor, op.two_body_tensor, op.constant, check_order=False
     ),
     "ffsim.MolecularHamiltonianSpinless": _ffsim_spinless,

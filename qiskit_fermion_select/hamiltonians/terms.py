@@ -142,3 +142,10 @@ def _add_expanded(
     for rows, degree in by_count(keep):
         indices = slots[rows >> width][keep[rows]].reshape(len(rows), degree)
         total.add_canonical(indices, weights.ravel()[rows] * (-1j) ** (degree // 2 % 4))
+
+
+def add_tensor(
+    total: MajoranaSum, tensor: np.ndarray, creates: Sequence[bool], first_mode: int = 0
+) -> None:
+    """Add ``tensor[p, q, ...]`` times the ladder operators on modes p, q, ..."""
+    add_ladders(total, np.argwhere(tensor) + first_mode, creates, tensor[tensor != 0])

@@ -8,8 +8,9 @@ import numpy as np
 
 from ..._checks import TooLargeError, check_int
 from ..._table import printable
-from ..integrals import sum_integrals
-from ..majorana import MajoranaSum
+from ..integrals import SparseIntegrals, hermitian
+from ..source import Source
+from ..spins import halves
 from .entries import read_entries
 from .header import read_header
 from .spin import assign_spins
@@ -19,9 +20,7 @@ from .text import open_lines
 MAX_ORBITALS = 128
 
 
-def read_fcidump(
-    path: str | os.PathLike[str], max_orbitals: int
-) -> tuple[MajoranaSum, tuple[int, int] | None]:
+def read_fcidump(path: str | os.PathLike[str], max_orbitals: int) -> Source:
     """The file's terms and its (up, down) electron numbers. Errors name the file and the line."""
     max_orbitals = check_int("max_orbitals", max_orbitals, 1)
     name = printable(os.fsdecode(path))
@@ -34,11 +33,12 @@ def read_fcidump(
         scale = np.abs(np.concatenate([found.one.values, found.two.values])).max(initial=0)
         one_body = fill_one_body(found.one, found.size, header, scale)
         two_body = fill_two_body(found.two, found.size, header, scale, doubts)
-        total = sum_integrals(one_body, two_body, found.constant, spin_free=found.spin_free)
+        total = SparseIntegrals(hermitian(one_body), two_body, found.constant, found.spin_free)
+        total = total if total.is_real else total.symmetrized()
     except ValueError as error:
         kind = TooLargeError if isinstance(error, TooLargeError) else ValueError
         raise kind(f"{name}: {error}") from None
     particles = header.particles(total.num_modes // 2, doubts)
     for doubt in doubts:
         warnings.warn(f"{name}: {doubt}", stacklevel=3)
-    return total, particles
+    return Source(total, particles, None if header.spinors else halves(total.num_modes))

@@ -8,8 +8,7 @@ from dataclasses import replace
 import numpy as np
 import scipy  # it imports its submodules, which are slow, on first use
 
-from ..integrals import adjoint_defect, two_body_matrix
-from ..majorana import check_size
+from ..integrals import adjoint_defect, check_integral_count, two_body_matrix
 from .entries import Entries
 from .header import Header
 
@@ -111,7 +110,7 @@ def _fill(entries: Entries, n: int, group: Group, scale: float) -> tuple[np.ndar
     indices = np.stack(np.unravel_index(classes, (n,) * len(group[0][0])), axis=1).astype(np.int32)
     keys = _keys(indices, n, group)
     fresh = [(keys[:image] != keys[image]).all(axis=0) for image in range(len(group))]
-    check_size(4 * sum(map(np.count_nonzero, fresh)))
+    check_integral_count(sum(map(np.count_nonzero, fresh)))
     images = [
         (indices[rows][:, order], values[rows].conj() if conjugate else values[rows])
         for (order, conjugate), rows in zip(group, fresh, strict=True)
