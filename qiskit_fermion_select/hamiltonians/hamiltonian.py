@@ -16,6 +16,7 @@ from qiskit.quantum_info import SparsePauliOp
 
 from .._atomic import check_writable, write_atomically
 from .._checks import check_bool, check_int, check_real
+from .._mappings import JORDAN_WIGNER, check_mapping
 from .._table import Table, Tabular
 from .active_space import choose_space, freeze
 from .arrays import restricted_integrals
@@ -350,9 +351,14 @@ class FermionHamiltonian(Tabular):
         except ValueError:
             return False
 
-    def to_sparse_pauli_op(self) -> SparsePauliOp:
-        """The Jordan-Wigner image, constant included."""
-        return to_operator(*self._expansion, self._num_modes)
+    def to_sparse_pauli_op(self, mapping: str = JORDAN_WIGNER) -> SparsePauliOp:
+        """The operator on qubits, constant included.
+
+        Args:
+            mapping: ``"jordan_wigner"``, ``"bravyi_kitaev"`` or ``"parity"``.
+        """
+        check_mapping(mapping)
+        return to_operator(self._expansion, self._num_modes, mapping)
 
     def to_integrals(self, *, spin_orbitals: bool = False) -> Integrals:
         """``(one_body, two_body, constant)`` in chemists' order, as ``from_integrals`` takes them.

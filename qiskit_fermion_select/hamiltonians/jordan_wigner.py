@@ -3,13 +3,12 @@
 Majorana operator 2p is ``Z_0 .. Z_(p-1) X_p``, and 2p+1 is ``Z_0 .. Z_(p-1) Y_p``.
 """
 
-from collections.abc import Mapping
-
 import numpy as np
 from qiskit.quantum_info import PauliList, SparsePauliOp
 
 from .._checks import TooLargeError, check_type
-from .majorana import POWERS_OF_I, MajoranaSum, MajoranaTerms, by_count
+from .._mappings import map_paulis
+from .majorana import POWERS_OF_I, Expansion, MajoranaSum, MajoranaTerms, by_count
 from .terms import check_coefficient
 
 MAX_PAULI_LETTERS = 2**31
@@ -40,10 +39,9 @@ def to_paulis(indices: np.ndarray, num_modes: int) -> tuple[np.ndarray, np.ndarr
     return z, x, _signs(indices.shape[1], d, z, x)
 
 
-def to_operator(
-    terms: Mapping[int, MajoranaTerms], constant: float, num_modes: int
-) -> SparsePauliOp:
+def to_operator(expansion: Expansion, num_modes: int, mapping: str) -> SparsePauliOp:
     """The qubit operator: the identity first, unless the constant is 0, then the terms in order."""
+    terms, constant = expansion
     parts = list(terms.values())
     if constant or not parts:
         parts.insert(0, MajoranaTerms(np.empty((1, 0), dtype=np.int32), np.array([constant])))
@@ -55,7 +53,8 @@ def to_operator(
         )
     paulis = (to_paulis(part.indices, num_modes) for part in parts)
     z, x, signs = map(np.concatenate, zip(*paulis, strict=True))
-    coefficients = signs * np.concatenate([part.coefficients for part in parts])
+    z, x, mapping_signs = map_paulis(z, x, mapping)
+    coefficients = signs * mapping_signs * np.concatenate([part.coefficients for part in parts])
     return SparsePauliOp(PauliList.from_symplectic(z, x), coefficients.astype(complex), copy=False)
 
 

@@ -12,7 +12,7 @@ from .integrals import SparseIntegrals
 from .majorana import MajoranaSum, check_num_modes
 from .source import Operator, Source
 from .spins import Particles, Spins, halves, interleaved
-from .terms import add_ladders, add_tensor, check_coefficient, parse_labels, sum_products
+from .terms import add_densities, add_tensor, check_coefficient, parse_labels, sum_products
 
 # The first of these that an object derives from gives the layout of its spins.
 _LAYOUTS: dict[str, Callable[[int], Spins] | None] = {
@@ -112,8 +112,7 @@ def _openfermion_diagonal(op: Any, num_modes: int | None) -> MajoranaSum:
     total.add_constant(check_coefficient("the constant", op.constant))
     add_tensor(total, check_array("one_body", op.one_body), [True, False])
     coulomb = check_array("two_body", op.two_body)
-    modes = np.argwhere(coulomb).repeat(2, axis=1)
-    add_ladders(total, modes, [True, False, True, False], coulomb[coulomb != 0])
+    add_densities(total, np.argwhere(coulomb), coulomb[coulomb != 0])
     return total
 
 

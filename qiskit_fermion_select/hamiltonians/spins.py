@@ -57,6 +57,16 @@ def spin_modes(h: FermionHamiltonian) -> tuple[tuple[int, ...], tuple[int, ...]]
     return split_modes(spins or halves(h.num_modes))
 
 
+def orbital_modes(h: FermionHamiltonian) -> np.ndarray:
+    """The mode of spin s and orbital k, at [s, k]."""
+    up, down = spin_modes(h)
+    if len(up) != len(down):
+        raise ValueError(
+            f"{len(up)} spin-up and {len(down)} spin-down modes do not pair up into orbitals"
+        )
+    return np.array([up, down])
+
+
 def split_modes(spins: Spins) -> tuple[tuple[int, ...], tuple[int, ...]]:
     """The modes of spin 0 and those of spin 1, ascending."""
     up, down = (tuple(np.flatnonzero(np.equal(spins, spin)).tolist()) for spin in (0, 1))

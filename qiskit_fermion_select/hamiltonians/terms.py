@@ -149,3 +149,8 @@ def add_tensor(
 ) -> None:
     """Add ``tensor[p, q, ...]`` times the ladder operators on modes p, q, ..."""
     add_ladders(total, np.argwhere(tensor) + first_mode, creates, tensor[tensor != 0])
+
+
+def add_densities(total: MajoranaSum, modes: np.ndarray, weights: np.ndarray | float) -> None:
+    """Add the product ``n_p n_q ...`` over each row of ``modes``, times its weight."""
+    add_ladders(total, modes.repeat(2, axis=1), [True, False] * modes.shape[1], weights)

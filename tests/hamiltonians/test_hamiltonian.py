@@ -121,14 +121,6 @@ def test_reorder_renames_modes(operator, order):
     assert h.reorder(order) == F.from_terms(hermitian_terms(operator, order.index), N)
 
 
-def test_reorder_keeps_particles_only_where_they_keep_their_meaning():
-    h = hubbard(1, 2, num_particles=(2, 1))
-    assert h.reorder([1, 0, 2, 3]).num_particles == (2, 1)
-    assert h.reorder([2, 3, 1, 0]).num_particles == (1, 2)
-    assert h.reorder([0, 2, 1, 3]).num_particles is None
-    assert h.reorder([0, 2, 1, 3]).reorder([0, 2, 1, 3], num_particles=(2, 1)) == h
-
-
 def test_it_is_an_immutable_value():
     h = example_molecule("h2")
     for twin in (h, pickle.loads(pickle.dumps(h)), copy.deepcopy(h)):

@@ -68,4 +68,8 @@ def sector_energy(operator, up, down):
 
 
 def assert_matrix(h, expected, atol=1e-11):
-    assert abs(h.to_sparse_pauli_op().to_matrix(sparse=True) - expected).max() < atol
+    assert abs(matrix_of(h) - expected).max() < atol
+
+
+def matrix_of(h):
+    return h.to_sparse_pauli_op().to_matrix(sparse=True)
