@@ -1,7 +1,9 @@
 """Gauss's law as a sum of bits, and its test column by column.
 
 A test returns *checks*: qubits that are all 1 exactly where the law holds, or ``None`` if it never
-does. Each check may be wrong wherever another fails, which is what saves Toffolis.
+does. Each check may be wrong wherever another fails, which is what saves Toffolis. For
+Z_(2^n) on n bits there is a check for each bit of the residual, lowest first, and the first that
+fails is at the residual's lowest set bit. Correction relies on that.
 """
 
 from collections.abc import Iterator, Sequence
@@ -10,7 +12,7 @@ from dataclasses import dataclass
 from ..gadgets.adders import emit_compress, emit_less_than, emit_parity_of, emit_sum
 from ..gadgets.controller import Signal
 from ..gadgets.reversible import Reversible
-from .law import Law
+from .law import Law, bits_in_use, lowest_set_bit
 
 Checks = list[int] | None
 Columns = list[list[int]]
@@ -40,16 +42,9 @@ def emit_equation(logic: Reversible, law: Law, *, lean: bool) -> tuple[Equation,
     """
     modulus, n = law.modulus, law.link_bits
     size = 1 << n if modulus is None else modulus
-    bits = (size - 1).bit_length()
-    cyclic = modulus == 1 << bits
+    bits = bits_in_use(n, modulus)
     links = [range(i * n, (i + 1) * n) for i in range(len(law.signs))]
-    checks = [qubit for link in links for qubit in link[bits:]]
-    logic.x(*checks)
-    if size < 1 << bits:
-        copied = law.signs == (1, -1) and not law.charges and law.static_charge % size == 0
-        for index, link in enumerate(links[:1] if copied else links):  # equal links: test one
-            dirty = links[index - 1] if len(links) > 1 else ()
-            checks.append(emit_less_than(logic, link[:bits], size, dirty if lean else None))
+    checks = _emit_range_checks(logic, law, links, lean)
 
     rows: list[Sequence[int]] = []
     target, lowest = law.static_charge, 0
@@ -60,29 +55,51 @@ def emit_equation(logic: Reversible, law: Law, *, lean: bool) -> tuple[Equation,
             logic.x(*link[:bits])
             target += (1 << bits) - 1
             lowest += (1 << bits) - size
-    span = len(rows) * (size - 1)
 
+    # Modulo N, a species counts with the weight nearest to zero.
+    weights = [-q if modulus is None else (size // 2 - q) % size - size // 2 for q in law.charges]
     loose: Columns = [[] for _ in range(bits + 1)]
-    for qubit, charge in enumerate(law.charges, start=len(links) * n):
-        weight = -charge if modulus is None else (size // 2 - charge) % size - size // 2
-        digits = list(_signed_digits(weight))
-        holders = [qubit, *(logic.copy(qubit) for _ in digits[1:])]
-        for holder, (position, negative) in zip(holders, digits, strict=False):
-            loose.extend([] for _ in range(position + 1 - len(loose)))
-            loose[position].append(holder)
-            if negative:
-                logic.x(holder)
-                target += 1 << position
-                lowest += 1 << position
-        lowest += min(weight, 0)
-        span += abs(weight)
+    for qubit, weight in enumerate(weights, start=len(links) * n):
+        offset = _emit_weighted_bit(logic, qubit, weight, loose)
+        target += offset
+        lowest += offset + min(weight, 0)
+    span = len(rows) * (size - 1) + sum(map(abs, weights))
 
-    if cyclic:
+    if modulus == 1 << bits:
         return Equation(rows, loose, [target % size], bits, lowest, span), checks
     targets: Sequence[int] = [target] if lowest <= target <= lowest + span else []
     if modulus is not None:
         targets = range(lowest + (target - lowest) % size, lowest + span + 1, size)
     return Equation(rows, loose, targets, None, lowest, span), checks
+
+
+def _emit_range_checks(
+    logic: Reversible, law: Law, links: Sequence[range], lean: bool
+) -> list[int]:
+    """Checks that every link of Z_N is below N."""
+    size, bits = law.modulus, bits_in_use(law.link_bits, law.modulus)
+    checks = [qubit for link in links for qubit in link[bits:]]
+    logic.x(*checks)
+    if size is not None and size < 1 << bits:
+        must_be_equal = law.signs == (1, -1) and not law.charges and law.static_charge % size == 0
+        for index, link in enumerate(links[:1] if must_be_equal else links):
+            dirty = links[index - 1] if len(links) > 1 else ()
+            checks.append(emit_less_than(logic, link[:bits], size, dirty if lean else None))
+    return checks
+
+
+def _emit_weighted_bit(logic: Reversible, qubit: int, weight: int, loose: Columns) -> int:
+    """Put ``weight * qubit`` into the columns. Returns the constant that negations add to it."""
+    digits = list(_signed_digits(weight))
+    holders = [qubit, *(logic.copy(qubit) for _ in digits[1:])]
+    offset = 0
+    for holder, (position, negative) in zip(holders, digits, strict=False):
+        loose.extend([] for _ in range(position + 1 - len(loose)))
+        loose[position].append(holder)
+        if negative:
+            logic.x(holder)
+            offset += 1 << position
+    return offset
 
 
 def _signed_digits(value: int) -> Iterator[tuple[int, bool]]:
@@ -161,21 +178,10 @@ def emit_among(
         digits.append(emit_parity_of(logic, columns[0] if columns else []))
     qubits = [min(digit.qubits) if digit.qubits else logic.copy(digit) for digit in digits]
     step = targets[1] - targets[0]
-    start = (step & -step).bit_length() - 1
+    start = lowest_set_bit(step)
     index = qubits[start : start + (len(targets) - 1).bit_length()]
 
-    # The table also has a bit above the sum's, to refuse an index that no target has.
-    mask = (1 << len(index)) - 1
-    table = [0] * (mask + 1)
-    for count in range(mask + 1):
-        value = targets[0] + count * step
-        reachable = (value - equation.lowest) % (1 << width) <= equation.span
-        false_match = reachable and count >= len(targets)
-        table[value >> start & mask] = value % (1 << width) | false_match << width
-    for bit in range(len(index)):  # to coefficients of products of the index bits
-        for term in range(mask + 1):
-            if term >> bit & 1:
-                table[term] ^= table[term ^ 1 << bit]
+    table = _expected_sums(equation, start, len(index))
     if any(entry >> width for entry in table):
         qubits.append(logic.clean())
 
@@ -189,9 +195,29 @@ def emit_among(
     checks = []
     for position, qubit in enumerate(qubits):
         if qubit not in index:
-            for term in range(1, mask + 1):
+            for term in range(1, len(table)):
                 if table[term] >> position & 1:
                     logic.xor(product(term), qubit)
             logic.x(*([] if table[0] >> position & 1 else [qubit]))
             checks.append(qubit)
     return checks
+
+
+def _expected_sums(equation: Equation, start: int, index_bits: int) -> list[int]:
+    """The target that each value of the sum's bits from ``start`` on stands for, as a polynomial.
+
+    Entry t is XORed in where all the index bits that are set in t are 1. A bit above the sum's
+    refuses an index that no target has.
+    """
+    targets, width = equation.targets, equation.span.bit_length()
+    table = [0] * (1 << index_bits)
+    for count in range(len(table)):
+        value = targets[0] + count * (targets[1] - targets[0])
+        reachable = (value - equation.lowest) % (1 << width) <= equation.span
+        false_match = reachable and count >= len(targets)
+        table[(value >> start) % len(table)] = value % (1 << width) | false_match << width
+    for bit in range(index_bits):  # the Moebius transform, from values to coefficients
+        for term in range(len(table)):
+            if term >> bit & 1:
+                table[term] ^= table[term ^ 1 << bit]
+    return table

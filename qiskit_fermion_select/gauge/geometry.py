@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from numbers import Integral
 from typing import NamedTuple
@@ -68,6 +69,30 @@ class Grid:
             return sum(site) % 2
         # Along an odd ring the colours run 0, 1, 0, 1, ..., 2.
         return sum(2 if at == side - 1 and side % 2 else at % 2 for at, side, _ in axes) % 3
+
+    def walk(self, site: Site, legs: Iterable[tuple[int, int]]) -> dict[Link, int]:
+        """How often a walk along ``(axis, signed length)`` legs runs along each link, net.
+
+        Links that it runs along as often forwards as backwards are left out.
+        """
+        crossings: Counter[Link] = Counter()
+        for axis, length in legs:
+            direction = 1 if length > 0 else -1
+            for _ in range(abs(length)):
+                after = self.moved(site, axis, direction)
+                if after not in self.site_number:
+                    raise ValueError(f"the path leaves a lattice of shape {self.shape} at {after}")
+                crossings[Link(site if direction > 0 else after, axis)] += direction
+                site = after
+        return {link: count for link, count in crossings.items() if count}
+
+    def shortest_legs(self, start: Site, end: Site) -> Iterator[tuple[int, int]]:
+        """A shortest walk, axis by axis. Half way round a ring, it does not cross the seam."""
+        for axis, side in enumerate(self.shape):
+            length = end[axis] - start[axis]
+            if self.periodic[axis] and 2 * abs(length) > side:
+                length -= side if length > 0 else -side
+            yield axis, length
 
     def as_site(self, key: object) -> Site:
         """A user's site as a tuple; in one dimension it may be a bare integer."""

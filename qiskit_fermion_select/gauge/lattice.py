@@ -6,16 +6,20 @@ from typing import Any, TypeVar
 
 from qiskit.circuit import QuantumCircuit, QuantumRegister
 
-from .._checks import TooLargeError, check_choice, check_int, check_real
+from .._checks import TooLargeError, check_choice, check_int
 from .._table import Table, Tabular
 from ..gadgets.gate_list import lay_out
+from .correction import correction_circuit
+from .counts import Count, read_bits, read_counts
 from .geometry import Grid, Link, Site
 from .law import Law, check_ints, check_modulus, dirac_charges
-from .syndrome import SiteCheck, checked_circuit, syndrome_circuit
+from .repairs import plan_repairs
+from .stages import checked_circuit, corrected_circuit
+from .strings import string_configuration
+from .syndrome import SiteCheck, classical_syndrome, syndrome_circuit
 
 MAX_QUBITS = 10_000_000
 _Key = TypeVar("_Key")
-_Count = TypeVar("_Count", int, float)
 
 
 class Lattice(Tabular):
@@ -131,6 +135,25 @@ class Lattice(Tabular):
             bits.extend(map(str, values))
         return "".join(reversed(bits))
 
+    def string(self, start: int | Site, end: int | Site, *, flux: int = 1) -> str:
+        """The physical configuration with a string of field from one charge to its opposite.
+
+        The string takes a shortest path, first along axis 0, then 1, then 2. Where the static
+        charge at an end is not the one needed, a matter qubit there is flipped to supply it.
+        A single value of ``boundary_fields`` runs on through the lattice, under the string.
+
+        Args:
+            start: the site with the charge ``flux``.
+            end: the site with the charge ``-flux``.
+            flux: the field along the string.
+
+        >>> wire = Lattice(5, 2, periodic=False, static_charges={1: 1, 3: -1})
+        >>> list(wire.fields(wire.string(1, 3)).values())
+        [0, 1, 1, 0]
+        """
+        ends = self._grid.as_site(start), self._grid.as_site(end)
+        return string_configuration(self, *ends, check_int("flux", flux))
+
     def prepare(self, configuration: str | None = None) -> QuantumCircuit:
         """A circuit from all zeros to a configuration, by default ``configuration()``."""
         bits = self._read(self.configuration() if configuration is None else configuration)
@@ -147,22 +170,75 @@ class Lattice(Tabular):
 
     def syndrome(self, configuration: str) -> str:
         """The syndrome of a configuration, found classically."""
-        return _syndrome(self._site_checks(), self._read(configuration))
+        return classical_syndrome(self._site_checks(), self._read(configuration))
 
     def is_physical(self, configuration: str) -> bool:
         """Whether a configuration obeys Gauss's law at every site."""
         return "1" not in self.syndrome(configuration)
 
     def check_circuit(
-        self, *, method: str = "ripple", low_width: bool = False, measured: bool = False
+        self,
+        *,
+        method: str = "ripple",
+        low_width: bool = False,
+        measured: bool = False,
+        named_blocks: bool = False,
     ) -> QuantumCircuit:
         """Flip a site's qubit in ``syndrome`` where its law is broken.
 
-        The registers are ``links``, ``matter``, ``syndrome`` and ``work``. Sites that share no link
-        run side by side, unless ``low_width`` makes all use the same work qubits. ``method`` and
-        ``measured`` are those of ``gauss_oracle``.
+        The registers are ``links``, ``matter``, ``syndrome`` and ``work``.
+
+        Args:
+            method: ``"ripple"`` for few work qubits, or ``"low_t"`` for few T gates.
+            low_width: give all sites the same work qubits. Otherwise sites that share no link run
+                side by side, and the depth does not grow with the lattice.
+            measured: with ``"low_t"``, uncompute by measurement.
+            named_blocks: make each site's oracle one labelled gate.
         """
-        return syndrome_circuit(self._site_checks(), self._registers(), method, low_width, measured)
+        return syndrome_circuit(
+            self._site_checks(),
+            self._registers(),
+            method=method,
+            low_width=low_width,
+            measured=measured,
+            named_blocks=named_blocks,
+        )
+
+    def correction_circuit(
+        self,
+        *,
+        method: str = "ripple",
+        low_width: bool = False,
+        feed_forward: bool = False,
+        skip_ambiguous: bool = False,
+    ) -> QuantumCircuit:
+        """Undo an X on any link qubit or charged matter qubit of a physical state.
+
+        Superpositions stay whole, phase included. Several flips are all undone if no site that
+        one breaks is, or is next to, a site that another breaks. The group must be U(1) or
+        Z_(2^n). The registers are ``links``, ``matter`` and ``work``, which starts in zero and is
+        reset at the end: it then holds where the flips were, so no unitary could clear it.
+
+        Args:
+            method: ``"ripple"`` for few work qubits, or ``"low_t"`` for few T gates.
+            low_width: let the sites share the work qubits of their arithmetic. Otherwise the depth
+                does not grow with the lattice.
+            feed_forward: measure the findings into a classical register ``flags``, and undo the
+                flips by classically controlled X gates instead of Toffolis.
+            skip_ambiguous: leave alone the flips that Gauss's law cannot tell apart, instead of
+                refusing the lattice. They are those of the links along a periodic side of 1 or 2,
+                and of species whose charges are equal up to sign, as a Dirac fermion's are.
+
+        >>> Lattice(4, 2, matter="staggered").correction_circuit().count_ops()["ccx"]
+        8
+        """
+        return correction_circuit(
+            plan_repairs(self, skip_ambiguous),
+            self._registers(),
+            method=method,
+            low_width=low_width,
+            feed_forward=feed_forward,
+        )
 
     def checked_circuit(
         self, stages: Iterable[QuantumCircuit], *, method: str = "ripple", low_width: bool = False
@@ -171,36 +247,58 @@ class Lattice(Tabular):
 
         The classical registers are ``configuration``, measured at the end, and ``violations``,
         the syndromes in time order. Its counts go to ``post_select``.
-        """
-        return checked_circuit(self.check_circuit(method=method, low_width=low_width), stages)
 
-    def post_select(self, counts: Mapping[str, _Count]) -> dict[str, _Count]:
+        Args:
+            stages: circuits on the lattice's qubits. The first prepares the state.
+            method: as for ``check_circuit``.
+            low_width: as for ``check_circuit``.
+        """
+        check = self.check_circuit(method=method, low_width=low_width)
+        return checked_circuit(check, stages, self.num_qubits, len(self.sites))
+
+    def corrected_circuit(self, stages: Iterable[QuantumCircuit], **options: Any) -> QuantumCircuit:
+        """Run circuits on the lattice's qubits in turn, and correct flips after each.
+
+        The classical register ``configuration`` is measured at the end. With ``feed_forward`` a
+        second one, ``flags``, has what each correction found, in time order.
+
+        Args:
+            stages: circuits on the lattice's qubits. The first prepares the state.
+            **options: those of ``correction_circuit``.
+        """
+        return corrected_circuit(self.correction_circuit(**options), stages, self.num_qubits)
+
+    def post_select(self, counts: Mapping[str, Count]) -> dict[str, Count]:
         """The counts of physical configurations, among shots in which no check found a violation.
 
         A key is a configuration, with any measured syndromes to its left.
         """
-        if not isinstance(counts, Mapping):
-            raise TypeError(f"counts must map bitstrings to numbers, got {type(counts).__name__}")
         checks = self._site_checks()
         kept: dict[str, Any] = {}
-        for key, count in counts.items():
-            check_real("a count", count)
-            text = key.replace(" ", "") if isinstance(key, str) else key
-            extra = len(text) - self.num_qubits if isinstance(text, str) else 0
-            if extra > 0 and (extra % len(self.sites) or " " in key[len(key) - self.num_qubits :]):
-                raise ValueError(
-                    f"a key of counts must be syndromes of {len(self.sites)} bits each and then "
-                    f"a configuration of {self.num_qubits} bits, got {key!r}"
-                )
-            bits = _bits("a key of counts", text, self.num_qubits + max(extra, 0))
-            if "1" not in bits[self.num_qubits :] and "1" not in _syndrome(checks, bits):
-                configuration = bits[: self.num_qubits][::-1]
-                kept[configuration] = kept.get(configuration, 0) + count
+        for bits, violations, count in read_counts(counts, self.num_qubits, len(self.sites)):
+            if "1" not in violations and "1" not in classical_syndrome(checks, bits):
+                kept[bits[::-1]] = kept.get(bits[::-1], 0) + count
         return kept
+
+    def decode(self, counts: Mapping[str, Count]) -> dict[str, Count]:
+        """The counts with each configuration moved to a physical one, by few bit flips.
+
+        The flips come from minimum-weight matching, which needs the ``matching`` extra, and the
+        group U(1) or Z_(2^n). Between equally good repairs it guesses. A shot for which it finds
+        none is dropped. A key is a configuration; measured syndromes to its left are ignored.
+        """
+        from .decoder import Decoder  # SciPy's sparse arrays are slow to import
+
+        decoder = Decoder(self._site_checks(), self.num_qubits)
+        decoded: dict[str, Any] = {}
+        for bits, _, count in read_counts(counts, self.num_qubits, len(self.sites)):
+            if (repaired := decoder.repair(bits)) is not None:
+                decoded[repaired[::-1]] = decoded.get(repaired[::-1], 0) + count
+        return decoded
 
     def broken_sites(self, syndrome: str) -> tuple[Site, ...]:
         """The sites whose bit in ``syndrome`` is 1."""
-        bits = _bits("syndrome", syndrome, len(self.sites))
+        bits = read_bits("syndrome", syndrome, len(self.sites))
         return tuple(site for site, bit in zip(self.sites, bits, strict=True) if bit == "1")
 
     def locate(self, syndrome: str) -> tuple[Link | Site, ...]:
@@ -226,7 +324,7 @@ class Lattice(Tabular):
         return lay_out(links=self._first_matter, matter=self.num_qubits - self._first_matter)[0]
 
     def _read(self, configuration: str) -> str:
-        return _bits("configuration", configuration, self.num_qubits)
+        return read_bits("configuration", configuration, self.num_qubits)
 
     def _background(self, site: Site) -> int:
         return sum(site) % 2 - 1 if self._staggered else 0
@@ -270,16 +368,3 @@ def _by_key(name: str, entries: object, convert: Callable[[Any], _Key]) -> dict[
     if len(converted) < len(entries):
         raise ValueError(f"{name} names a place twice: {entries!r}")
     return converted
-
-
-def _bits(name: str, text: object, length: int) -> str:
-    """A bitstring, turned round so that bit k is at index k."""
-    if not isinstance(text, str):
-        raise TypeError(f"{name} must be a bitstring, got {text!r}")
-    if len(text) != length or text.strip("01"):
-        raise ValueError(f"{name} must be {length} characters 0 or 1, got {text!r}")
-    return text[::-1]
-
-
-def _syndrome(checks: Sequence[SiteCheck], bits: str) -> str:
-    return "".join("0" if check.holds(bits) else "1" for check in reversed(checks))

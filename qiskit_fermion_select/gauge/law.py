@@ -37,15 +37,21 @@ class Law:
         """The qubits of the links and the matter."""
         return len(self.signs) * self.link_bits + len(self.charges)
 
+    @property
+    def weights(self) -> list[int]:
+        """What each qubit adds to the residual when it is 1."""
+        links = [sign << bit for sign in self.signs for bit in range(self.link_bits)]
+        return [*links, *(-charge for charge in self.charges)]
+
     def holds(self, links: Iterable[int], matter: Iterable[int]) -> bool:
         """Whether these link values and occupations are physical."""
         links = list(links)
-        excess = sum(sign * value for sign, value in zip(self.signs, links, strict=True))
-        excess -= sum(charge * bit for charge, bit in zip(self.charges, matter, strict=True))
-        excess -= self.static_charge
+        residual = sum(sign * value for sign, value in zip(self.signs, links, strict=True))
+        residual -= sum(charge * bit for charge, bit in zip(self.charges, matter, strict=True))
+        residual -= self.static_charge
         if self.modulus is None:
-            return excess == 0
-        return excess % self.modulus == 0 and all(value < self.modulus for value in links)
+            return residual == 0
+        return residual % self.modulus == 0 and all(value < self.modulus for value in links)
 
 
 def dirac_charges(dimension: int) -> tuple[int, ...]:
@@ -62,6 +68,16 @@ def check_modulus(modulus: object, link_bits: int) -> int | None:
     if needed > link_bits:
         raise ValueError(f"modulus {order} needs link_bits of at least {needed}, got {link_bits}")
     return order
+
+
+def bits_in_use(link_bits: int, modulus: int | None) -> int:
+    """The low bits of a link that can be 1 in a physical state."""
+    return link_bits if modulus is None else (modulus - 1).bit_length()
+
+
+def lowest_set_bit(value: int) -> int:
+    """The position of the lowest 1 of a non-zero integer. It is the same for ``-value``."""
+    return (value & -value).bit_length() - 1
 
 
 def check_ints(name: str, values: object, minimum: int | None = None) -> tuple[int, ...]:

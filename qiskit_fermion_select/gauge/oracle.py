@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
 from typing import NamedTuple
 
 from qiskit.circuit import QuantumCircuit
@@ -20,7 +21,7 @@ METHODS = ("ripple", "low_t")
 FORMS = ("query", "phase")
 
 
-class _Plan(NamedTuple):
+class Plan(NamedTuple):
     """Logic that turns the law into checks, and what the whole oracle will then need."""
 
     logic: Reversible
@@ -29,7 +30,7 @@ class _Plan(NamedTuple):
     work: int
 
 
-def _plan(law: Law, first_work: int, extra: int, wide_adders: int | None) -> _Plan:
+def _plan(law: Law, first_work: int, extra: int, wide_adders: int | None) -> Plan:
     """The test by columns (``None``) or by rows, for a phase flip with ``extra`` more controls."""
     logic = Reversible(first_work)
     equation, checks = emit_equation(logic, law, lean=wide_adders is not None)
@@ -40,10 +41,25 @@ def _plan(law: Law, first_work: int, extra: int, wide_adders: int | None) -> _Pl
     else:
         found = emit_row_test(logic, equation, wide_adders)
     if found is None:
-        return _Plan(Reversible(first_work), None, 0, 0)
+        return Plan(Reversible(first_work), None, 0, 0)
     checks += found
-    work = logic.num_work + (len(checks) + extra > 3 and not logic.num_idle)
-    return _Plan(logic, checks, logic.num_toffolis + len(checks), work)
+    needs_qubit_for_and = len(checks) + extra > 3 and not logic.num_idle
+    work = logic.num_work + needs_qubit_for_and
+    return Plan(logic, checks, logic.num_toffolis + len(checks), work)
+
+
+def cheapest_plan(
+    law: Law, method: str, first_work: int, extra: int = 0, room: int | None = None
+) -> Plan:
+    """The plan with the fewest Toffolis among those that fit the method's work qubits.
+
+    ``"ripple"`` may use as many as the test by rows with no wide adder, and ``"low_t"`` ``room``.
+    """
+    widths = range(1 if method == "ripple" else max(len(law.signs), 1))
+    plans = [_plan(law, first_work, extra, wide_adders) for wide_adders in (*widths, None)]
+    room = plans[0].work if method == "ripple" else room
+    fitting = (plan for plan in plans if room is None or plan.work <= room)
+    return min(fitting, key=lambda plan: (plan.toffolis, plan.work))
 
 
 def check_method(method: str, measured: bool) -> None:
@@ -66,29 +82,33 @@ def oracle_gates(
 
     ``room`` limits the work qubits of ``"low_t"``. It must be at least what ``"ripple"`` uses.
     """
-    first_work, extra = law.num_qubits + query + controls, query + controls
+    first_control = law.num_qubits + query
+    first_work = first_control + controls
     if measured:
-        plan = _plan(law, first_work, extra, None)
+        plan = _plan(law, first_work, query + controls, None)
     else:
-        widths = range(1 if method == "ripple" else max(len(law.signs), 1))
         # Controls never make a plan unfit: without a work qubit for them, one is borrowed.
-        plans = [_plan(law, first_work, query, wide) for wide in (*widths, None)]
-        room = plans[0].work if method == "ripple" else room
-        fitting = (plan for plan in plans if room is None or plan.work <= room)
-        plan = min(fitting, key=lambda plan: (plan.toffolis, plan.work))
+        plan = cheapest_plan(law, method, first_work, query, room)
         room = plan.work if method == "ripple" else room
     gates, logic = GateList(), plan.logic
     if plan.checks is None:
         return gates, 0
 
-    qubits = [*plan.checks, *range(law.num_qubits + query, first_work)]
-    target = [law.num_qubits] if query else qubits[-1:]
-    qubits = qubits if query else qubits[:-1]
-    free = len(qubits) if room is None else room - logic.num_work + logic.num_idle
+    conditions = [*plan.checks, *range(first_control, first_work)]
+    if query:
+        target = [law.num_qubits]
+    else:
+        conditions, target = conditions[:-1], conditions[-1:]
+    free = len(conditions) if room is None else room - logic.num_work + logic.num_idle
     if free:
-        qubits = emit_conjunction(logic, qubits, 1 if measured else 2, free)
-    with logic.computed(gates, measured=measured):
-        _emit_flip(gates, qubits, target, query, range(first_work + logic.num_work))
+        conditions = emit_conjunction(logic, conditions, 1 if measured else 2, free)
+    with ExitStack() as uncompute:
+        with gates.block("compare"):
+            uncompute.enter_context(logic.computed(gates, measured=measured))
+        with gates.block("mark"):
+            _emit_flip(gates, conditions, target, query, range(first_work + logic.num_work))
+        with gates.block("compare†"):
+            uncompute.close()
     return gates, logic.num_work
 
 
@@ -120,11 +140,14 @@ def gauss_oracle(
     *,
     form: str = "query",
     measured: bool = False,
+    named_blocks: bool = False,
 ) -> QuantumCircuit:
     """Flip ``query`` where ``sum(out) - sum(in) - sum(charges[i] * matter[i]) == static_charge``.
 
     The registers are ``out0``.., ``in0``.., ``matter``, ``query`` and ``work``, little-endian and
     absent when empty. Inputs keep their values and phases, and ``work`` starts and ends in zero.
+    See Stryker, `Oracles for Gauss's law on digital quantum computers
+    <https://arxiv.org/abs/1812.01617>`_.
 
     Args:
         dimension: 1, 2 or 3, the number of links in each direction.
@@ -136,6 +159,9 @@ def gauss_oracle(
         method: ``"ripple"`` for a few work qubits at any size, ``"low_t"`` for the fewest T gates.
         form: ``"phase"`` gives ``1 - 2F``, with F the projector on physical states, and no query.
         measured: uncompute by measurement, which halves the T count of ``"low_t"``.
+        named_blocks: give three labelled gates, which decompose to the flat circuit: ``compare``
+            works out whether the law holds, ``mark`` flips the query or the phase, and
+            ``compare†`` undoes the arithmetic.
 
     >>> from qiskit_fermion_select import count_resources
     >>> oracle = gauss_oracle(2, 3, charges=(1, -1), method="low_t")
@@ -150,7 +176,7 @@ def gauss_oracle(
     gates, work = oracle_gates(law, method, query=query, measured=measured)
     links = {f"{side}{axis}": law.link_bits for side in ("out", "in") for axis in range(dimension)}
     registers, _ = lay_out(**links, matter=len(law.charges), query=int(query), work=work)
-    return gates.to_circuit(registers, "gauss_oracle")
+    return gates.to_circuit(registers, "gauss_oracle", named_blocks=named_blocks)
 
 
 class GaussOracleGate(ConstructionGate):
@@ -158,6 +184,15 @@ class GaussOracleGate(ConstructionGate):
 
     It acts on the qubits of the ``"ripple"`` circuit, in their order. So its last
     ``num_work_qubits`` qubits must be zero, and are zero again after it.
+
+    Args:
+        dimension: 1, 2 or 3, the number of links in each direction.
+        link_bits: qubits a link.
+        modulus: ``None`` for truncated U(1), or the N of Z_N.
+        charges: an integer for each species.
+        static_charge: the site's fixed charge.
+        form: ``"query"`` to flip a qubit, or ``"phase"`` to flip the sign, where the law holds.
+        label: the gate's label in drawings.
 
     >>> from qiskit_fermion_select import count_resources
     >>> gate = GaussOracleGate(3, 3, charges=(1, 1, -1, -1))
@@ -192,6 +227,8 @@ class GaussOracleGate(ConstructionGate):
 
 
 def relabelled(gates: GateList, qubits: Sequence[int]) -> GateList:
-    """The same gates, with qubit k moved to ``qubits[k]``."""
+    """The same gates and blocks, with qubit k moved to ``qubits[k]``."""
     moved = {op: op._replace(qubits=tuple(qubits[k] for k in op.qubits)) for op in set(gates.ops)}
-    return GateList(map(moved.__getitem__, gates.ops), gates.global_phase)
+    result = GateList(map(moved.__getitem__, gates.ops), gates.global_phase)
+    result.spans = list(gates.spans)
+    return result

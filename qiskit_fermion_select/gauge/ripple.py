@@ -1,4 +1,9 @@
-"""The test of Gauss's law register by register, with work qubits that need not grow with links."""
+"""The test of Gauss's law register by register, with work qubits that need not grow with links.
+
+Rows are added in pairs until three are left, and those are compared with a sum of all ones without
+being added. Each adder has one carry in, a *slot*, where a loose bit of weight 1 enters for free.
+A *wide* adder keeps its carries on work qubits, and so takes half the Toffolis.
+"""
 
 from collections.abc import Sequence
 

@@ -140,3 +140,53 @@ def test_picture_marks_the_broken_sites(shape):
     drawn = dict(zip(*reversed(ax.get_legend_handles_labels()), strict=True))
     assert drawn["law broken"].get_offsets().tolist() == [[0, 0], [1, 0]]
     assert "flipped link" in drawn
+
+
+def test_named_blocks_decompose_to_the_flat_circuits():
+    oracle = gauss_oracle(2, 2, charges=(1, -1), named_blocks=True)
+    assert [gate.label for gate in oracle.data] == ["compare", "mark", "compare†"]
+    assert oracle.decompose() == gauss_oracle(2, 2, charges=(1, -1))
+    lattice = Lattice(4, 2, matter="staggered")
+    check = lattice.check_circuit(named_blocks=True)
+    assert check.count_ops() == {"x": 4, "block_oracle": 4}
+    assert check.decompose("block_*", reps=2) == lattice.check_circuit()
+
+
+@pytest.mark.parametrize(
+    ("lattice", "ends", "flux", "fields"),
+    [
+        (Lattice(6, 2, matter="staggered"), (5, 0), 1, {((5,), 0): 1}),
+        (Lattice(6, 2, matter="staggered"), (3, 0), 1, {((k,), 0): -1 for k in range(3)}),
+        (Lattice(3, 2, matter="dirac", periodic=False), (0, 1), -1, {((0,), 0): -1}),
+        (
+            Lattice((3, 3), 2, modulus=3, static_charges={(0, 1): 2, (1, 0): 1}),
+            ((0, 1), (1, 0)),
+            2,
+            {((0, 1), 0): 2, ((1, 0), 1): 1},
+        ),
+        (
+            Lattice(3, 2, matter="staggered", periodic=False, boundary_fields=1),
+            (1, 0),
+            1,
+            {((1,), 0): 1},
+        ),
+    ],
+)
+def test_string(lattice, ends, flux, fields):
+    string = lattice.string(*ends, flux=flux)
+    assert lattice.is_physical(string)
+    assert {link: e for link, e in lattice.fields(string).items() if e} == fields
+
+
+@pytest.mark.parametrize(
+    ("lattice", "ends", "words"),
+    [
+        (Lattice(4, 2, matter="staggered"), (0, 1), "charge of 1 at site"),
+        (Lattice(4, 2), (1, 1), "different"),
+        (Lattice(4, 2, static_charges={0: 1, 1: -1, 3: 1}), (0, 1), r"broken at site \(3,\)"),
+        (Lattice(4, 1, matter="staggered"), (1, 2), "holds fields -1 to 0"),
+    ],
+)
+def test_impossible_strings(lattice, ends, words):
+    with pytest.raises(ValueError, match=words):
+        lattice.string(*ends)

@@ -1,5 +1,7 @@
 """Gauss's law and the Schwinger model written out naively, and a simulator for wide circuits."""
 
+import random
+
 import numpy as np
 import scipy.sparse as sp
 
@@ -120,3 +122,74 @@ def schwinger_physical(num_sites, link_bits):
     links = [states >> (k * link_bits) & (2**link_bits - 1) for k in range(num_sites)]
     charges = [(states >> (num_sites * link_bits + k) & 1) - (k + 1) % 2 for k in range(num_sites)]
     return np.all([links[k] - links[k - 1] == charges[k] for k in range(num_sites)], axis=0)
+
+
+def _step(lattice, site, axis):
+    return tuple((at + (a == axis)) % lattice.shape[a] for a, at in enumerate(site))
+
+
+def _charge_offsets(lattice):
+    """Each site's static charge, less 1 on the even sites of staggered matter."""
+    return [
+        lattice._static.get(site, 0) - (lattice._staggered and sum(site) % 2 == 0)
+        for site in lattice.sites
+    ]
+
+
+def residuals(lattice, state):
+    """Divergence less charge at each site, for a basis state and no boundary field."""
+    n, species = lattice.link_bits, len(lattice.charges)
+    found = dict(zip(lattice.sites, [-q for q in _charge_offsets(lattice)], strict=True))
+    for k, (site, axis) in enumerate(lattice.links):
+        field = (state >> k * n) % 2**n + lattice.e_min
+        found[site] += field
+        found[_step(lattice, site, axis)] -= field
+    matter = state >> n * len(lattice.links)
+    for k, site in enumerate(lattice.sites):
+        found[site] -= sum(
+            q * (matter >> k * species + j & 1) for j, q in enumerate(lattice.charges)
+        )
+    return [r % lattice.modulus if lattice.modulus else r for r in found.values()]
+
+
+def physical_states(lattice, count, seed=0):
+    """Up to ``count`` different physical basis states, by a walk of gauge-invariant moves."""
+    rng, n = random.Random(seed), lattice.link_bits
+    size, first_matter = lattice.modulus or 2**n, n * len(lattice.links)
+    if lattice.num_qubits <= 12:
+        states = [
+            state
+            for state in range(2**lattice.num_qubits)
+            if not any(residuals(lattice, state))
+            and all((state >> k) % 2**n < size for k in range(0, first_matter, n))
+        ]
+        return rng.sample(states, min(count, len(states)))
+
+    def moved(state):
+        """Add flux along a random path, and perhaps flip a species at both its ends."""
+        site = start = rng.choice(lattice.sites)
+        flux = rng.choice([1, 1, *lattice.charges])
+        for _ in range(rng.randint(1, 4)):
+            ways = [
+                (k, sign, ends[sign > 0])
+                for k, link in enumerate(lattice.links)
+                for ends in [(link.site, _step(lattice, *link))]
+                for sign in (1, -1)
+                if ends[sign < 0] == site
+            ]
+            k, sign, site = rng.choice(ways)
+            value = (state >> k * n) % 2**n
+            state += ((value + sign * flux) % size - value) << k * n
+        if lattice.charges:
+            j = rng.randrange(len(lattice.charges))
+            state ^= 1 << lattice.matter_qubits(start)[j] ^ 1 << lattice.matter_qubits(site)[j]
+        return state
+
+    state, states = int(lattice.configuration(), 2), []
+    for _ in range(3000):
+        if not any(residuals(lattice, trial := moved(state))):
+            state = trial
+            states += [] if state in states else [state]
+        if len(states) == 5 * count:
+            break
+    return rng.sample(states, min(count, len(states)))
