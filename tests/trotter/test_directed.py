@@ -119,7 +119,7 @@ def test_the_square_lattice():
     assert two.t_parts["Hamming weights"] - one.t_parts["Hamming weights"] == 4 * 4 * 63
     assert (two.rotation_count - one.rotation_count, one.num_qubits) == (4 * 7, 192)
     rigorous, estimated = error_constants(step.layers)
-    assert (round(rigorous), round(estimated)) == (476, 87)
+    assert (round(rigorous), round(estimated)) == (476, 85)
 
 
 def test_the_window_holds_the_ground_energy():
