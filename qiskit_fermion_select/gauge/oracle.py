@@ -9,7 +9,7 @@ from qiskit.circuit import QuantumCircuit
 
 from .._checks import check_bool, check_choice
 from ..gadgets.construction_gate import ConstructionGate
-from ..gadgets.gate_list import GateList, lay_out
+from ..gadgets.gate_list import GateList, Op, lay_out
 from ..gadgets.multi_control import emit_conjunction, emit_mcx
 from ..gadgets.reversible import Reversible
 from ..gadgets.toffoli import emit_ccz
@@ -228,7 +228,9 @@ class GaussOracleGate(ConstructionGate):
 
 def relabelled(gates: GateList, qubits: Sequence[int]) -> GateList:
     """The same gates and blocks, with qubit k moved to ``qubits[k]``."""
-    moved = {op: op._replace(qubits=tuple(qubits[k] for k in op.qubits)) for op in set(gates.ops)}
+    moved = {
+        op: Op(op.name, tuple([qubits[k] for k in op.qubits]), op.angle) for op in set(gates.ops)
+    }
     result = GateList(map(moved.__getitem__, gates.ops), gates.global_phase)
     result.spans = list(gates.spans)
     return result

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from qiskit.circuit import Parameter
+from qiskit.quantum_info import Statevector
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel, pauli_error
 from scipy.sparse.linalg import expm_multiply
@@ -8,7 +9,7 @@ from scipy.sparse.linalg import expm_multiply
 from qiskit_fermion_select import TooLargeError, count_resources
 from qiskit_fermion_select.gauge import SchwingerModel
 from tests.reference.aer import evolve, random_state
-from tests.reference.gauge import schwinger_parts, schwinger_physical
+from tests.reference.gauge import kogut_susskind, schwinger_parts, schwinger_physical
 
 
 @pytest.mark.parametrize(
@@ -27,6 +28,40 @@ def test_hamiltonian_and_exact_step(sites, bits, periodic):
     assert np.allclose(evolve(model.trotter_step(time).assign_parameters([0.3]), state), expected)
     if bits == 1:
         assert np.allclose(evolve(model.trotter_step(0.3, method="pauli"), state), expected)
+
+
+def test_second_order_goes_through_the_parts_and_back():
+    diagonal, hops = schwinger_parts(4, 2, 0.7, 0.4, -2)
+    parts = [diagonal, hops[0] + hops[2], hops[1] + hops[3]]
+    expected = state = random_state(12)
+    for part in 3 * [*parts, *reversed(parts)]:
+        expected = expm_multiply(-0.15j * part, expected)
+    circuit = SchwingerModel(4, 2, x=0.7, mu=0.4).trotter_step(0.9, order=2, steps=3)
+    assert np.allclose(evolve(circuit, state), expected)
+
+
+@pytest.mark.parametrize("method", ["exact", "pauli"])
+def test_fermionic_sign_and_background_field(method):
+    model = SchwingerModel(4, 2, x=0.7, mu=0.4, background_field=0.3, fermionic_sign=True)
+    matrix = kogut_susskind(model.lattice, 1, 0, 0.7, 0.4, [0.3])
+    assert abs(model.hamiltonian().to_matrix(sparse=True) - matrix).max() < 1e-12
+    state = random_state(12)
+    exact = expm_multiply(-0.2j * matrix, state)
+    coarse, fine = (
+        np.linalg.norm(
+            evolve(model.trotter_step(0.2, method=method, order=2, steps=k), state) - exact
+        )
+        for k in (2, 4)
+    )
+    assert coarse / fine == pytest.approx(4, rel=0.03)
+
+
+@pytest.mark.parametrize(("mu", "low", "high"), [(0.5, 0, 0.5), (10, 0.95, 1.05)])
+def test_a_string_breaks_unless_the_fermions_are_heavy(mu, low, high):
+    model = SchwingerModel(4, 2, x=0.5, mu=mu, periodic=False, static_charges={0: 1, 3: -1})
+    start = int(model.lattice.string(0, 3), 2)
+    after = Statevector(evolve(model.trotter_step(2.0, order=2, steps=20), start))
+    assert low < after.expectation_value(model.field((0, 0))).real < high
 
 
 def test_hop_is_the_papers():

@@ -5,6 +5,8 @@ import random
 import numpy as np
 import scipy.sparse as sp
 
+from .fermions import annihilator
+
 
 def is_physical(outs, ins, matter, modulus=None, charges=(), static_charge=0):
     excess = sum(outs) - sum(ins) - static_charge
@@ -193,3 +195,52 @@ def physical_states(lattice, count, seed=0):
         if len(states) == 5 * count:
             break
     return rng.sample(states, min(count, len(states)))
+
+
+def kogut_susskind(
+    lattice, electric, magnetic, x, mu, background=(0, 0, 0), cosine=False, eta=True
+):
+    """The Hamiltonian as a sparse matrix, from products of whole link and fermion operators."""
+    size, modulus = 2**lattice.link_bits, lattice.modulus
+    links, sites = [tuple(link) for link in lattice.links], list(lattice.sites)
+    modes = len(sites) if lattice.charges else 0
+
+    def on_link(link, matrix):
+        below = size ** links.index(link)
+        above = 2**lattice.num_qubits // (below * size)
+        return sp.kron(
+            sp.identity(above), sp.kron(sp.csr_matrix(matrix), sp.identity(below)), "csr"
+        )
+
+    def psi(site):
+        return sp.kron(
+            annihilator(sites.index(site), modes), sp.identity(size ** len(links)), "csr"
+        )
+
+    def energy(field):
+        if cosine:
+            return 2 - 2 * np.cos(2 * np.pi * field / modulus)
+        return min((field + k * (modulus or 0)) ** 2 for k in range(-9, 9))
+
+    u = np.zeros((size, size))
+    for value in range(modulus or size - 1):
+        u[(value + 1) % (modulus or size), value] = 1
+    one = sp.identity(2**lattice.num_qubits, format="csr")
+    diagonal, moves = 0 * one, 0 * one
+    for site, a in links:
+        fields = np.arange(size) + lattice.e_min + background[a]
+        diagonal += electric * on_link((site, a), np.diag([energy(e) for e in fields]))
+        if modes:
+            hop = psi(site).T @ on_link((site, a), u) @ psi(_step(lattice, site, a))
+            moves += x * (-1) ** (eta * sum(site[:a])) * hop
+        for b in range(a + 1, len(site)):
+            up = [(site, a), (_step(lattice, site, a), b)]
+            down = [(_step(lattice, site, b), a), (site, b)]
+            if all(link in links for link in up + down):
+                loop = one
+                for link in {*up} ^ {*down}:
+                    loop = loop @ on_link(link, u if link in up else u.T)
+                moves -= magnetic * loop
+    for site in sites if modes else ():
+        diagonal += mu * (-1) ** sum(site) * (one / 2 - psi(site).T @ psi(site))
+    return diagonal + moves + moves.T
