@@ -16,6 +16,8 @@ from qiskit.circuit.random import random_clifford_circuit
 from qiskit.quantum_info import Clifford, SparsePauliOp
 
 from qiskit_fermion_select import Resources, count_resources
+from qiskit_fermion_select.plotting import plot_breakdown
+from qiskit_fermion_select.resources import cost_table
 
 
 @pytest.mark.parametrize("gate", ["rz", "rx", "ry", "p"])
@@ -115,3 +117,57 @@ def test_refusals_and_the_empty_circuit():
 def test_shows_as_a_table():
     cost = Resources(2, 1234, 0, 0, 0, 0, 0, 0)
     assert "1,234" in repr(cost) and "<td>1,234</td>" in cost._repr_html_()
+
+
+def nested_example():
+    inner = QuantumCircuit(3, name="inner")
+    inner.ccx(0, 1, 2)
+    outer = QuantumCircuit(3)
+    outer.append(inner.to_gate(), range(3))
+    outer.rz(0.1, 0)
+    circuit = QuantumCircuit(3, 1)
+    with circuit.for_loop(range(2)):
+        circuit.append(outer.to_gate(label="$outer"), range(3))
+    with circuit.box(label="other gates"):
+        circuit.t(0)
+    circuit.measure(0, 0)
+    with circuit.if_test((0, 1)) as otherwise:
+        circuit.t(1)
+    with otherwise:
+        circuit.append(inner.to_gate(), range(3))
+    circuit.swap(0, 1)
+    return circuit
+
+
+def test_a_breakdown_follows_labels_names_loops_boxes_and_branches():
+    breakdown = count_resources(nested_example(), by_block=True)
+    assert breakdown.table().rows == [
+        ("$outer", 2, 14, 2, 12),
+        ("· inner", 2, 14, 0, 12),
+        ("· other gates", None, 0, 2, 0),
+        ("other gates", 1, 1, 0, 0),
+        ("inner", 1, 7, 0, 6),
+        ("other gates'", None, 0, 0, 3),
+        ("total", None, 22, 2, 21),
+    ]
+    assert len(breakdown.table(levels=1).rows) == 5
+    assert breakdown.blocks["$outer"].blocks["inner"].t_count == 14
+    assert breakdown.depth == count_resources(nested_example()).depth
+    assert len(cost_table({"a": breakdown}).rows[0]) == 9
+    assert count_resources(QuantumCircuit(1), by_block=True).blocks == {}
+
+
+def test_a_breakdown_is_plotted():
+    figure = plot_breakdown(count_resources(nested_example(), by_block=True))
+    figure.canvas.draw()
+    assert [bar.get_width() for bar in figure.axes[0].patches] == [14, 14, 1, 7]
+    with pytest.raises(TypeError, match="by_block=True"):
+        plot_breakdown(count_resources(nested_example()))
+
+
+@pytest.mark.parametrize("angle", [float("inf"), float("nan")])
+def test_an_angle_that_is_not_finite_is_quoted(angle):
+    circuit = QuantumCircuit(1)
+    circuit.rz(angle, 0)
+    with pytest.raises(ValueError, match=f"finite, got {angle}"):
+        count_resources(circuit)

@@ -8,9 +8,9 @@ from qiskit.circuit import QuantumCircuit
 from qiskit.quantum_info import Pauli, SparsePauliOp
 
 from .._checks import TooLargeError, check_bool, check_choice, check_int, check_real
+from .._mappings import JORDAN_WIGNER, check_mapping
 from .._table import Table, Tabular
 from ..gadgets.gate_list import MAX_GATES, GateList, lay_out
-from ..gadgets.reflection import emit_reflection
 from ..hamiltonians import FermionHamiltonian
 from .lattice import find_lattice
 from .prepare.alias import alias_prepare
@@ -20,11 +20,13 @@ from .prepare.exact import exact_prepare
 from .prepare.lattice import lattice_prepare, lattice_seed
 from .select.base import GivenWords, Select
 from .select.majorana import MajoranaSelect
+from .select.mapped import MappedSelect
 from .select.slots import coefficients
 from .select.unary import UnarySelect, signed_paulis
 from .select.wan import WanSelect
 from .select.words import Terms
-from .walk_cost import WalkCost, count_walk_step
+from .walk import Qubits, encoding_gates, reflection_gates
+from .walk_cost import WalkCost, count_gates, count_prepares, count_select, walk_cost
 
 METHODS = ("majorana", "wan", "wan_exact", "unary")
 PREPARES = ("exact", "alias", "lattice")
@@ -35,6 +37,12 @@ _GATES_PER_MODE_AND_FACTOR = {"majorana": 20, "wan": 100, "wan_exact": 100, "una
 
 class BlockEncoding(Tabular):
     """``H = offset + one_norm * <0|circuit()|0>``, the zeros being those of ``selection``.
+
+    H is a constant plus a sum of signed Paulis with positive weights. Prepare puts each term's
+    *word*, the bits that name it, into ``selection`` with a probability in proportion to its
+    weight, and Select applies the Pauli of the word that ``selection`` holds. See Babbush et al.,
+    "Encoding electronic spectra in quantum circuits with linear T complexity",
+    https://arxiv.org/abs/1805.03662.
 
     Circuits have the registers ``control``, ``selection``, ``work`` and ``system``, in that order
     and absent when empty. ``selection`` has the same size in all of them.
@@ -48,6 +56,8 @@ class BlockEncoding(Tabular):
         max_ancillas: For ``"alias"``, a cap on Prepare's work qubits. Fewer cost more T gates.
         measured: Uncompute ANDs by measurement, which saves T gates. Circuits that hold such a
             measurement cannot be inverted or made into gates.
+        mapping: How ``system`` holds the fermions: ``"jordan_wigner"``, ``"bravyi_kitaev"`` or
+            ``"parity"``. The T count is the same for all.
 
     >>> from qiskit_fermion_select import count_resources, hubbard
     >>> encoding = BlockEncoding(hubbard(4, 4))
@@ -64,17 +74,19 @@ class BlockEncoding(Tabular):
         precision: float | None = None,
         max_ancillas: int | None = None,
         measured: bool = False,
+        mapping: str = JORDAN_WIGNER,
     ) -> None:
         self._method = check_choice("method", method, METHODS)
         self._prepare_name = check_choice("prepare", prepare, PREPARES)
         self._measured = check_bool("measured", measured)
-        self._h = h = _as_fermionic(h, method)
+        self._mapping = check_mapping(mapping)
+        self._h = h = _as_fermionic(h, method, mapping)
         if precision is not None:
             precision = check_real("precision", precision, positive=True)
         if max_ancillas is not None:
             max_ancillas = check_int("max_ancillas", max_ancillas, 0)
         self._weights = abs(coefficients(h))
-        build = partial(_select, h, method, measured)
+        build = partial(_select, h, method, mapping, measured)
         self._lattice = find_lattice(h, build) if prepare == "lattice" else None
         self._select = self._lattice.select if self._lattice else build(None)
         self._alias: AliasSizes | None = None
@@ -99,6 +111,11 @@ class BlockEncoding(Tabular):
     def method(self) -> str:
         """The name of the Select construction."""
         return self._method
+
+    @property
+    def mapping(self) -> str:
+        """The name of the fermion-to-qubit mapping."""
+        return self._mapping
 
     @property
     def num_selection_qubits(self) -> int:
@@ -141,58 +158,83 @@ class BlockEncoding(Tabular):
         for value, weight, (z, x, negative) in zip(
             self._select.words.values(numbers),
             self._weights[numbers].tolist(),
-            signed_paulis(self._h, numbers),
+            signed_paulis(self._h, numbers, self._mapping),
             strict=True,
         ):
             yield value, weight, Pauli((z, x, 2 * negative))
 
-    def select(self, controlled: bool = False, *, max_ancillas: int = 0) -> QuantumCircuit:
-        """Apply to ``system`` the Pauli of the term that ``selection`` holds.
+    def select(
+        self, controlled: bool = False, *, max_ancillas: int = 0, named_blocks: bool = False
+    ) -> QuantumCircuit:
+        """Apply to ``system`` the Pauli of the term whose word ``selection`` holds.
 
-        What it does for a value that is no term's is not specified. With the control off it is
-        the identity. Given ``max_ancillas``, the tree methods keep copies of selection bits in
-        ``work`` for less depth; two for each mode make the depth logarithmic.
+        What it does for a value that is no term's word is not specified.
+
+        Args:
+            controlled: Add a ``control`` qubit. With it off, the circuit is the identity.
+            max_ancillas: Work qubits in which all methods but ``"unary"`` may keep copies of
+                selection bits, for less depth. Two for each mode make the depth logarithmic.
+            named_blocks: Give the parts as nested, labelled gates.
         """
         controls = int(check_bool("controlled", controlled))
         work = max(self._select.work(controls), check_int("max_ancillas", max_ancillas, 0))
-        system, control, clean = self._qubits(controls, work)
-        gates = GateList()
-        self._select.emit(gates, control, system, clean)
-        return self._to_circuit(gates, "select", system, control)
+        qubits, gates = self._qubits(controls, work), GateList()
+        self._select.emit(gates, qubits.control, qubits.system, qubits.work)
+        return qubits.to_circuit(gates, "select", named_blocks)
 
-    def prepare(self) -> QuantumCircuit:
-        """Take zero to a state where ``selection`` holds each term with ``weight / one_norm``.
+    def prepare(self, *, named_blocks: bool = False) -> QuantumCircuit:
+        """Take zero to a state where ``selection`` holds each word with ``weight / one_norm``.
 
         ``"exact"`` gives positive amplitudes. The others leave junk in ``work``.
+
+        Args:
+            named_blocks: Give the parts as nested, labelled gates.
         """
         registers, _ = lay_out(selection=self._width, work=self._prepare.work)
-        return self._prepare.forward.to_circuit(registers, "prepare")
+        return self._prepare.forward.to_circuit(registers, "prepare", named_blocks=named_blocks)
 
-    def circuit(self, controlled: bool = False) -> QuantumCircuit:
-        """Prepare, Select and the inverse of Prepare. ``work`` ends in zero."""
-        return self._step("block_encoding", check_bool("controlled", controlled))
+    def circuit(self, controlled: bool = False, *, named_blocks: bool = False) -> QuantumCircuit:
+        """Prepare, Select and the inverse of Prepare. ``work`` ends in zero.
 
-    def walk(self, controlled: bool = False) -> QuantumCircuit:
+        Args:
+            controlled: Add a ``control`` qubit, which only Select needs to read.
+            named_blocks: Give the parts as nested, labelled gates.
+        """
+        qubits = self._walk_qubits(controlled)
+        gates = encoding_gates(self._prepare, self._select, qubits)
+        return qubits.to_circuit(gates, "block_encoding", named_blocks)
+
+    def walk(self, controlled: bool = False, *, named_blocks: bool = False) -> QuantumCircuit:
         """``circuit()`` and then the reflection about zero.
 
         Zero in ``selection`` beside an eigenstate of energy E is an equal superposition of two
         eigenstates of the walk, with the phases ``+-arccos((E - offset) / one_norm)``.
+
+        Args:
+            controlled: Add a ``control`` qubit, which only Select and the reflection read.
+            named_blocks: Give the parts as nested, labelled gates.
         """
-        return self._step("walk", check_bool("controlled", controlled))
+        qubits = self._walk_qubits(controlled)
+        gates = encoding_gates(self._prepare, self._select, qubits)
+        gates.extend(reflection_gates(self._prepare.seed, qubits, measured=self._measured))
+        return qubits.to_circuit(gates, "walk", named_blocks)
 
     def count_walk(self, controlled: bool = False) -> WalkCost:
         """The cost of ``walk(controlled)``, without building an alias table or a unary Select."""
-        controls = int(check_bool("controlled", controlled))
-        prepare = self._alias or self._prepare
-        select = self._select if isinstance(self._select, UnarySelect) else self.select(controlled)
-        return count_walk_step(
-            prepare, select, controls, self._width, self._h.num_modes, measured=self._measured
-        )
+        qubits, prepare = self._walk_qubits(controlled), self._countable_prepare
+        reflection = reflection_gates(prepare.seed, qubits, measured=self._measured)
+        parts = {
+            "Prepare": count_prepares(prepare, qubits),
+            "Select": count_select(self._select, qubits),
+            "reflection": count_gates(reflection, qubits),
+        }
+        return walk_cost(qubits, parts)
 
     def table(self) -> Table:
         """What is encoded, and how."""
         rows = [
             ("modes", self._h.num_modes),
+            ("mapping", self._mapping),
             ("terms", self._h.num_terms),
             ("offset", self.offset),
             ("one-norm", self.one_norm),
@@ -209,42 +251,27 @@ class BlockEncoding(Tabular):
             return alias_prepare(self._select.words, self._weights, self._alias, self._width)
         return exact_prepare(self._select.words, self._weights, self._width)
 
-    def _qubits(self, controls: int, work: int) -> tuple[range, range, range]:
-        """The numbers of the system, control and work qubits, after the selection qubits."""
-        _, (_, clean, system, control) = lay_out(
-            selection=self._width, work=work, system=self._h.num_modes, control=controls
-        )
-        return system, control, clean
+    @property
+    def _countable_prepare(self) -> Prepare | AliasSizes:
+        """Prepare, or for an alias table, which is slow to build, its sizes."""
+        return self._alias or self._prepare
 
-    def _step(self, name: str, controlled: bool) -> QuantumCircuit:
-        prepare = self._prepare
-        system, control, work = self._qubits(
-            controlled, prepare.work + self._select.work(controlled)
-        )
-        gates = GateList()
-        gates.extend(prepare.forward)
-        self._select.emit(gates, control, system, work[prepare.work :])
-        gates.extend(prepare.backward)
-        if name == "walk":
-            emit_reflection(
-                gates, range(prepare.seed), control, work, system, measured=self._measured
-            )
-        return self._to_circuit(gates, name, system, control)
+    def _qubits(self, controls: int, work: int) -> Qubits:
+        modes = self._h.num_modes
+        return Qubits.of(selection=self._width, work=work, system=modes, control=controls)
 
-    def _to_circuit(
-        self, gates: GateList, name: str, system: range, control: range
-    ) -> QuantumCircuit:
-        """The circuit, less the last work qubits if no gate touches them."""
-        touched = {qubit for op in gates.ops for qubit in op.qubits}
-        stop = max((q + 1 for q in touched if self._width <= q < system.start), default=self._width)
-        registers, _ = lay_out(
-            control=len(control), selection=self._width, work=stop - self._width, system=len(system)
-        )
-        return gates.to_circuit(registers, name, [*control, *range(stop), *system])
+    def _walk_qubits(self, controlled: bool) -> Qubits:
+        controls = int(check_bool("controlled", controlled))
+        return self._qubits(controls, self._countable_prepare.work + self._select.work(controls))
 
 
-def _as_fermionic(h: object, method: str) -> FermionHamiltonian:
+def _as_fermionic(h: object, method: str, mapping: str) -> FermionHamiltonian:
     if isinstance(h, SparsePauliOp) and method == "unary":
+        if mapping != JORDAN_WIGNER:
+            raise ValueError(
+                f"mapping={mapping!r} needs a FermionHamiltonian: a SparsePauliOp is already on "
+                "qubits, and is encoded as it stands, so leave mapping out"
+            )
         h = FermionHamiltonian.from_sparse_pauli_op(h)
     if not isinstance(h, FermionHamiltonian):
         raise TypeError(
@@ -258,15 +285,17 @@ def _as_fermionic(h: object, method: str) -> FermionHamiltonian:
     return h
 
 
-def _select(h: FermionHamiltonian, method: str, measured: bool, given: GivenWords | None) -> Select:
+def _select(
+    h: FermionHamiltonian, method: str, mapping: str, measured: bool, given: GivenWords | None
+) -> Select:
     size = _GATES_PER_MODE_AND_FACTOR[method] * h.num_modes * h.degree
     if size > MAX_GATES:
         raise TooLargeError(
             f"the {method} Select for {h.num_modes:,} modes and degree {h.degree} may have "
             f"{size:,} gates, past the limit of {MAX_GATES:,}"
         )
+    if method == "unary":  # it applies each term's own Pauli, in any mapping
+        return UnarySelect(h, given, mapping, measured=measured)
     if method == "majorana":
-        return MajoranaSelect(h, given)
-    if method == "unary":
-        return UnarySelect(h, given, measured=measured)
-    return WanSelect(h, given, exact=method == "wan_exact")
+        return MappedSelect(MajoranaSelect(h, given), mapping)
+    return MappedSelect(WanSelect(h, given, exact=method == "wan_exact"), mapping)

@@ -1,16 +1,17 @@
 """The cost of one step of the walk, added up from its parts."""
 
-from dataclasses import astuple, dataclass
-
-from qiskit.circuit import QuantumCircuit
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from .._table import Table, Tabular
-from ..gadgets.gate_list import GateList, lay_out
-from ..gadgets.reflection import emit_reflection
+from ..gadgets.gate_list import GateList
 from ..resources import CONVENTION, count_resources
 from .prepare.alias_table import AliasSizes
 from .prepare.base import Prepare
+from .select.base import Select
 from .select.unary import UnarySelect
+from .walk import Qubits
 
 
 @dataclass(frozen=True, repr=False)
@@ -22,51 +23,58 @@ class WalkCost(Tabular):
     t_depth: int
     rotation_count: int
     rotation_depth: int
+    t_parts: Mapping[str, int] = field(default_factory=dict, compare=False, kw_only=True)
+    """The T gates of each part, by its name. Prepare's include those of its inverse."""
 
     def table(self) -> Table:
         """The costs as a table of one row."""
         columns = ("qubits", "T count", "T depth", "rotations", "rotation depth")
-        return Table(columns, [astuple(self)], note=CONVENTION)
+        row = self.num_qubits, self.t_count, self.t_depth, self.rotation_count, self.rotation_depth
+        return Table(columns, [row], note=CONVENTION)
 
 
-def count_walk_step(
-    prepare: Prepare | AliasSizes,
-    select: QuantumCircuit | UnarySelect,
-    controls: int,
-    selection_qubits: int,
-    system_qubits: int,
-    *,
-    measured: bool,
-) -> WalkCost:
-    """Prepare, Select, the inverse Prepare and the reflection, one after the other."""
-    parts = []
-    work = prepare.work
-    if isinstance(select, UnarySelect):
-        work += select.work(controls)
-        parts.append((*select.t_costs(controls), 0, 0))
-    else:
-        parts.append(_gate_costs(select))
+class PartCost(NamedTuple):
+    """The gates of one part of a circuit. Its depths are upper bounds."""
 
-    registers, (selection, clean, system, control) = lay_out(
-        selection=selection_qubits,
-        work=work,
-        system=system_qubits,
-        control=controls,
-    )
-    reflection = GateList()
-    emit_reflection(
-        reflection, selection[: prepare.seed], control, clean, system, measured=measured
-    )
-    built = [reflection]
+    t_count: int
+    t_depth: int
+    rotation_count: int = 0
+    rotation_depth: int = 0
+
+    def times(self, calls: int) -> "PartCost":
+        """The cost of so many calls in a row."""
+        return PartCost(*(calls * value for value in self))
+
+
+def in_a_row(*parts: PartCost) -> PartCost:
+    """The cost of one part after the other."""
+    return PartCost(*map(sum, zip(*parts, strict=True)))
+
+
+def walk_cost(qubits: Qubits, parts: Mapping[str, PartCost]) -> WalkCost:
+    """The cost of these named parts in a row."""
+    t_parts = {name: part.t_count for name, part in parts.items()}
+    return WalkCost(sum(map(len, qubits)), *in_a_row(*parts.values()), t_parts=t_parts)
+
+
+def count_gates(gates: GateList, qubits: Qubits) -> PartCost:
+    """The cost of a part that is built."""
+    cost = count_resources(qubits.to_circuit(gates, "part", named_blocks=False))
+    return PartCost(cost.t_count, cost.t_depth, cost.rotation_count, cost.rotation_depth)
+
+
+def count_prepares(prepare: Prepare | AliasSizes, qubits: Qubits) -> PartCost:
+    """The cost of Prepare and its inverse. An alias table's follows from its sizes."""
     if isinstance(prepare, AliasSizes):
         rotations = prepare.rotation_count
-        parts.append((prepare.t_count, prepare.t_depth, rotations, rotations))
-    else:
-        built += [prepare.forward, prepare.backward]
-    parts += [_gate_costs(gates.to_circuit(registers, "part")) for gates in built]
-    return WalkCost(control.stop, *map(sum, zip(*parts, strict=True)))
+        return PartCost(prepare.t_count, prepare.t_depth, rotations, rotations)
+    return in_a_row(count_gates(prepare.forward, qubits), count_gates(prepare.backward, qubits))
 
 
-def _gate_costs(circuit: QuantumCircuit) -> tuple[int, int, int, int]:
-    cost = count_resources(circuit)
-    return cost.t_count, cost.t_depth, cost.rotation_count, cost.rotation_depth
+def count_select(select: Select, qubits: Qubits) -> PartCost:
+    """The cost of Select. A unary one's follows from the number of terms."""
+    if isinstance(select, UnarySelect):
+        return PartCost(*select.t_costs(len(qubits.control)))
+    gates = GateList()
+    select.emit(gates, qubits.control, qubits.system, ())
+    return count_gates(gates, qubits)

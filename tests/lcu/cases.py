@@ -69,3 +69,15 @@ def hubbard_matrix(rows, cols, t=1.0, u=4.0):
         ):
             terms[f"+_{p + s} -_{q + s}"] = terms[f"+_{q + s} -_{p + s}"] = -t
     return fermions.from_terms(terms, 2 * sites)
+
+
+def in_mapping(matrix, mapping):
+    """A Jordan-Wigner matrix, its basis states renumbered by the parities that qubits hold."""
+    n = len(matrix).bit_length() - 1
+    first = {"parity": lambda j: 0, "bravyi_kitaev": lambda j: j & (j + 1)}.get(mapping, int)
+    new = [
+        sum((state % 2 ** (j + 1) >> first(j)).bit_count() % 2 << j for j in range(n))
+        for state in range(2**n)
+    ]
+    old = np.argsort(new)
+    return matrix[np.ix_(old, old)]

@@ -45,18 +45,23 @@ def alias_prepare(
         chosen=sizes.chosen_bits * sizes.measured,
     )
     steps = Computation(measured=sizes.measured)
+    steps.begin("uniform")
     start = steps.gates()
     start.add_each("h", range(sizes.seed - len(row)))
     emit_uniform(start, sizes.rows, range(sizes.seed - len(row), sizes.seed), row)
     steps.move(range(sizes.seed), [*share, *column, *row])
 
+    steps.begin("lookup")
     output = [*range(w), *junk]
     emit_lookup(steps.gates(), _rows(words, weights, sizes), row, output, wires)
     fresh = iter(chosen) if sizes.measured else None
     if column:
+        steps.begin("choose entry")
         _choose(steps, _indicators(steps, column, iter(flags)), output, fresh)
     if sizes.keep_bits:
+        steps.begin("compare")
         keep = _emit_below(steps.gates(), share, output[2 * w : entry], carry[0])
+        steps.begin("choose word")
         _choose(steps, [keep], output[: 2 * w], fresh)
     return steps.finish(sizes.seed, chosen.stop - width)
 

@@ -27,17 +27,22 @@ class Computation:
 
     def __init__(self, *, measured: bool) -> None:
         self._measured = measured
-        self._steps: list[tuple[GateList, GateList | None]] = []
+        self._stages: list[tuple[str, list[tuple[GateList, GateList | None]]]] = []
+
+    def begin(self, label: str) -> None:
+        """Start a stage: the steps up to the next one are a named block."""
+        self._stages.append((label, []))
 
     def gates(self) -> GateList:
         """A list for the next gates, which are undone by their inverse."""
         gates = GateList()
-        self._steps.append((gates, None))
+        self.add(gates, None)
         return gates
 
-    def add(self, forward: GateList, backward: GateList) -> None:
-        """Add a step that is undone in a way of its own."""
-        self._steps.append((forward, backward))
+    def add(self, forward: GateList, backward: GateList | None) -> None:
+        """Add a step that is undone by ``backward``, or if that is ``None`` by its inverse."""
+        _, steps = self._stages[-1]
+        steps.append((forward, backward))
 
     def compute_and(self, a: int, b: int, target: int) -> int:
         """Write an AND into a clean ``target``, which is returned."""
@@ -57,8 +62,12 @@ class Computation:
     def finish(self, seed: int, work: int) -> Prepare:
         """The steps so far as a Prepare."""
         forward, backward = GateList(), GateList()
-        for step, _ in self._steps:
-            forward.extend(step)
-        for step, undo in reversed(self._steps):
-            backward.extend(step.inverse() if undo is None else undo)
+        for label, steps in self._stages:
+            with forward.block(label):
+                for step, _ in steps:
+                    forward.extend(step)
+        for label, steps in reversed(self._stages):
+            with backward.block(f"{label}†"):
+                for step, undo in reversed(steps):
+                    backward.extend(step.inverse() if undo is None else undo)
         return Prepare(forward, backward, seed, work)

@@ -33,16 +33,19 @@ def lattice_prepare(lattice: Lattice, width: int, *, measured: bool) -> Prepare:
     )
     seed = lattice_seed(lattice)
     steps = Computation(measured=measured)
+    steps.begin("site")
     start, borrowed = steps.gates(), width
     for side, qubits in zip(lattice.sides, (p_col, p_row), strict=True):
         emit_uniform(start, side, qubits, range(borrowed, borrowed + uniform_work(side)))
         borrowed += uniform_work(side)
-    _emit_coins(start, lattice, range(seed - _COINS, seed))
+    steps.begin("coins")
+    _emit_coins(steps.gates(), lattice, range(seed - _COINS, seed))
 
     fresh = count(width)
     coins = [next(fresh) for _ in range(_COINS)]
     steps.move(range(seed - _COINS, seed), coins)
     hop, double, axis, spin, backwards = coins
+    steps.begin("spins and sign")
     # Both spins for a double, else the spin that the coin shows.
     both = steps.compute_and(double, spin, next(fresh))
     along_column = steps.compute_and(hop, axis, next(fresh))
@@ -57,6 +60,7 @@ def lattice_prepare(lattice: Lattice, width: int, *, measured: bool) -> Prepare:
         for kind, flag in flags.items():
             if values[kind] != values[NUMBER]:
                 gates.add("cx", flag, qubit)
+    steps.begin("neighbour")
     cols, rows = lattice.sides
     _neighbours(steps, cols, p_col, q_col, flags[ALONG_ROW], backwards, fresh)
     _neighbours(steps, rows, p_row, q_row, flags[ALONG_COLUMN], backwards, fresh)

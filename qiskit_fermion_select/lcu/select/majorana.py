@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from ...gadgets.controller import NEVER, Controller, Signal, pauli_letters
+from ...gadgets.controller import NEVER, Condition, Controller, Signal, pauli_letters
 from ...gadgets.gate_list import GateList
 from ...hamiltonians import FermionHamiltonian
 from ...hamiltonians.jordan_wigner import to_paulis
@@ -81,39 +81,49 @@ class MajoranaSelect:
         """Apply the selected term if all controls are 1."""
         when = list(map(Signal.of, controls))
         controller, head = Controller(gates, clean), Controller(gates)
-        unshuffle, crossing = GateList(), GateList()
-        self._tree.emit_unshuffle(unshuffle, system)
-        _emit_pairs(crossing, "cz", self._tree.last_crossing, system)
+        unshuffle = GateList()
+        with unshuffle.block("unshuffle"):
+            self._tree.emit_unshuffle(unshuffle, system)
         idle = _Setting(NEVER, [{} for _ in self._tree.levels])
         with gates.conjugated(unshuffle):
             for before, setting in pairwise([idle, *self._settings, idle]):
                 self._move(controller, before, setting, system)
-                with gates.conjugated(crossing if setting is not idle else GateList()):
-                    for flag, letters in setting.head_paulis:
-                        head.pauli((*when, flag), {system[q]: s for q, s in letters.items()})
+                if setting is not idle:
+                    self._emit_head(head, when, setting, system)
         controller.release()
-        self._phase.emit(head, when)
+        with gates.block("sign"):
+            self._phase.emit(head, when)
+
+    def _emit_head(
+        self, head: Controller, when: Condition, setting: _Setting, system: Sequence[int]
+    ) -> None:
+        """Apply the operators that a round's tree has brought to the heads."""
+        crossing = GateList()
+        _emit_pairs(crossing, "cz", self._tree.last_crossing, system)
+        with head.gates.block("head"), head.gates.conjugated(crossing):
+            for flag, letters in setting.head_paulis:
+                head.pauli((*when, flag), {system[q]: s for q, s in letters.items()})
 
     def _move(
         self, controller: Controller, old: _Setting, new: _Setting, system: Sequence[int]
     ) -> None:
-        """Undo one round's tree and run the next one's."""
-        depths = range(len(self._tree.levels))
+        """Undo one round's tree and run the next one's. An idle setting has no tree."""
+        gates, depths = controller.gates, range(len(self._tree.levels))
+        undoes, runs = bool(old.head_paulis), bool(new.head_paulis)
         # Two lowest levels in a row are one, under the XOR of their bits.
-        shared = bool(depths and old.head_paulis and new.head_paulis) and (
-            old.exchange == new.exchange
-        )
-        if old.head_paulis:
-            for depth in reversed(depths[shared:]):
+        shared = bool(depths) and undoes and runs and old.exchange == new.exchange
+        with gates.block("tree†"):
+            for depth in reversed(depths[shared:]) if undoes else ():
                 self._level(controller, depth, old.bits[depth], system, undo=True)
-        controller.release()
-        emit_kind_exchange(controller, old.exchange ^ new.exchange, system)
-        if shared:
-            lanes = sorted({*old.bits[0], *new.bits[0]})
-            bits = {k: old.bits[0].get(k, NEVER) ^ new.bits[0].get(k, NEVER) for k in lanes}
-            self._level(controller, 0, bits, system, undo=False)
-        if new.head_paulis:
-            for depth in depths[shared:]:
+            controller.release()
+        with gates.block("exchange"):
+            emit_kind_exchange(controller, old.exchange ^ new.exchange, system)
+        with gates.block("tree"):
+            if shared:
+                lanes = sorted({*old.bits[0], *new.bits[0]})
+                bits = {k: old.bits[0].get(k, NEVER) ^ new.bits[0].get(k, NEVER) for k in lanes}
+                self._level(controller, 0, bits, system, undo=False)
+            for depth in depths[shared:] if runs else ():
                 self._level(controller, depth, new.bits[depth], system, undo=False)
 
     def _level(
@@ -132,8 +142,9 @@ class MajoranaSelect:
             lambda: emit_sign_repair(controller, level, bits if self._repair_signs else {}, system),
             lambda: _emit_pairs(gates, "cx", level.merges, system),
         ]
-        for step in reversed(steps) if undo else steps:
-            step()
+        with gates.block(f"level {depth}" + "†" * undo):
+            for step in reversed(steps) if undo else steps:
+                step()
 
 
 def _emit_pairs(

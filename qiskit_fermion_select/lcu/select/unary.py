@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._checks import TooLargeError
+from ..._mappings import map_paulis
 from ...gadgets.controller import Controller, pauli_letters
 from ...gadgets.gate_list import MAX_GATES, GateList
 from ...gadgets.unary import unary_iteration
@@ -20,7 +21,7 @@ _GATES_PER_STEP = 30
 
 
 def signed_paulis(
-    h: FermionHamiltonian, terms: Terms
+    h: FermionHamiltonian, terms: Terms, mapping: str
 ) -> Iterator[tuple[NDArray[np.bool_], NDArray[np.bool_], bool]]:
     """The z bits, x bits and minus sign of each of these terms, a few at a time in memory."""
     for start in range(0, len(terms), _CHUNK):
@@ -32,13 +33,17 @@ def signed_paulis(
             z[here], x[here], sign = to_paulis(indices[rows[here]], h.num_modes)
             negative[here] = sign * coefficients[rows[here]] < 0
             rows = rows - len(indices)
-        yield from zip(z, x, negative.tolist(), strict=True)
+        z, x, sign = map_paulis(z, x, mapping)
+        yield from zip(z, x, (negative ^ (sign < 0)).tolist(), strict=True)
 
 
 class UnarySelect:
     """One controlled Pauli for each term. Unless words are given, a term's word is its number."""
 
-    def __init__(self, h: FermionHamiltonian, given: GivenWords | None, *, measured: bool) -> None:
+    def __init__(
+        self, h: FermionHamiltonian, given: GivenWords | None, mapping: str, *, measured: bool
+    ) -> None:
+        self._mapping = mapping
         self._h, self._measured, self._given = h, measured, bool(given)
         self.words = given.words if given else Words(h.num_terms)
         if not given:
@@ -72,9 +77,11 @@ class UnarySelect:
         flags = unary_iteration(
             gates, sorted(values), index, clean, *controls, measured=self._measured
         )
-        for flag, (z, x, negative) in zip(flags, signed_paulis(self._h, terms), strict=True):
-            controller.pauli((flag,), pauli_letters(z, x, system))
-            controller.phase((flag,), 4 * negative)
+        paulis = signed_paulis(self._h, terms, self._mapping)
+        with gates.block("unary iteration"):
+            for flag, (z, x, negative) in zip(flags, paulis, strict=True):
+                controller.pauli((flag,), pauli_letters(z, x, system))
+                controller.phase((flag,), 4 * negative)
 
     def _check_size(self) -> None:
         size = _GATES_PER_STEP * self._h.num_terms

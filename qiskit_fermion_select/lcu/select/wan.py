@@ -64,12 +64,14 @@ class WanSelect:
         def inject(factor: _Factor, letters: dict[str, Signal]) -> None:
             choices = {key: (*when, flag) for key, flag in letters.items() if flag != NEVER}
             qubits = [None if mode is None else system[mode] for mode in factor.modes]
-            emit_inject_select(
-                gates, factor.address, qubits, choices, exact=self._exact, spare=clean
-            )
+            with gates.block("inject"):
+                emit_inject_select(
+                    gates, factor.address, qubits, choices, exact=self._exact, spare=clean
+                )
 
         ladder = GateList()
-        emit_ladder(ladder, system[::-1])
+        with ladder.block("ladder"):
+            emit_ladder(ladder, system[::-1])
         for start in reversed(range(0, len(self._factors), 2)):
             left, *right = pair = self._factors[start : start + 2]
             for factor in right:
@@ -78,7 +80,8 @@ class WanSelect:
                 for factor in pair:
                     inject(factor, {"z": factor.letters["x"] ^ factor.letters["y"]})
             inject(left, left.letters)
-        self._phase.emit(Controller(gates), when)
+        with gates.block("sign"):
+            self._phase.emit(Controller(gates), when)
 
 
 def _slots(h: FermionHamiltonian) -> Iterator[_Addressed]:

@@ -1,0 +1,22 @@
+"""The cost of any circuit, counted on its gates.
+
+``steps.py`` expands a circuit into elementary *steps*: one-qubit gates and CNOTs, each with its
+cost. ``counting.py`` adds the steps up, for the whole circuit or block by block, and ``reports.py``
+holds the results. A *block* is a gate that is given by a definition, or a labelled box.
+"""
+
+from .counting import count_resources
+from .reports import CONVENTION, BlockCost, Breakdown, Resources, cost_table
+from .steps import ANGLE_TOLERANCE, eighth_turns, elementary_steps
+
+__all__ = [
+    "ANGLE_TOLERANCE",
+    "CONVENTION",
+    "BlockCost",
+    "Breakdown",
+    "Resources",
+    "cost_table",
+    "count_resources",
+    "eighth_turns",
+    "elementary_steps",
+]
