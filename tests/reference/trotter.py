@@ -72,3 +72,11 @@ def dense_terms(n, seed=0):
                     words = [*(f"+_{p}" for p in made), *(f"-_{p}" for p in removed)]
                     terms[" ".join(words)] = value
     return terms
+
+
+def on_qubits(sector, vector):
+    """A sector's vector as a state of all the qubits."""
+    indices, signs = sector.qubit_states()
+    state = np.zeros(2 ** len(sector.modes), complex)
+    state[indices] = signs * vector
+    return state
