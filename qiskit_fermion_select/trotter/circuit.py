@@ -1,6 +1,7 @@
 """Trotter circuits, and the gate that wraps them."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, Self
 
@@ -8,19 +9,24 @@ from qiskit.circuit import ParameterExpression, QuantumCircuit
 
 from .._checks import check_int, check_real
 from .._collector import collector_paused
+from .._mappings import JORDAN_WIGNER, check_mapping
 from ..gadgets.construction_gate import ConstructionGate
 from ..gadgets.gate_list import GateList, lay_out
+from ..gadgets.mapping import in_mapping
 from ..gadgets.toffoli import emit_and
 from ..hamiltonians import FermionHamiltonian
 from ..resources import count_resources
-from .formula import Options
+from .formula import LOW_RANK, Options
+from .gates.low_rank import LowRankProgram
 from .gates.program import Program, check_size
-from .gates.rotations import binary_clock, conjunction_clock
+from .gates.rotations import conjunction_clock
+from .plan import Plan, check_low_rank, compile_plan, make_plan
 from .schedules.blocks import check_hamiltonian
-from .schedules.schedule import trotter_schedule
+from .schedules.low_rank import LowRankSchedule
 
 
-def _check_time(time: Any, h: FermionHamiltonian, controls: int = 0) -> Any:
+def check_time(time: Any, h: FermionHamiltonian, controls: int = 0) -> Any:
+    """Return ``time`` as a ``float`` that overflows no angle, or as an unbound expression."""
     if isinstance(time, ParameterExpression):
         if time.parameters:
             return time
@@ -37,6 +43,22 @@ def _check_least_size(h: FermionHamiltonian, clock_terms: int) -> None:
 
 
 @collector_paused()
+def plan_circuit(
+    plan: Plan, constant: float, time: Any, options: Options, mapping: str = JORDAN_WIGNER
+) -> QuantumCircuit:
+    """The circuit of a formula over a schedule that is already made."""
+    program = compile_plan(plan, constant, options)
+    system = range(plan.num_modes)
+    control = range(system.stop, system.stop + options.controls)
+    work = range(control.stop, program.width)
+    gates = GateList()
+    with in_mapping(gates, mapping, system, line=options.connectivity == "line"):
+        gates.extend(program.emit(time))
+    registers, _ = lay_out(control=len(control), work=len(work), system=len(system))
+    return gates.to_circuit(registers, "trotter", [*control, *work, *system])
+
+
+@collector_paused()
 def trotter_circuit(
     h: FermionHamiltonian,
     time: float | ParameterExpression,
@@ -48,21 +70,43 @@ def trotter_circuit(
     connectivity: str = "all",
     *,
     fourth_order: str = "triple_jump",
+    formula: str | None = None,
+    rank: int | None = None,
+    compress: bool = True,
+    occupations: Sequence[float] | None = None,
+    seed: int = 0,
+    mapping: str = JORDAN_WIGNER,
 ) -> QuantumCircuit:
     """A product formula for ``exp(-i H time)``, global phase included.
 
     The registers are ``control``, ``work`` and ``system``; mode j starts and ends on ``system[j]``.
+    To state an error and have the rest chosen, use ``evolution_circuit``. The packed schedule and
+    the ski lift follow Kornell and Selinger, `arXiv:2310.12256
+    <https://arxiv.org/abs/2310.12256>`_.
 
     Args:
         h: an even Hamiltonian of degree at most 4.
         time: the whole time, a number or a ``Parameter``.
         steps: how many steps share that time.
         order: 1, 2 or 4.
-        schedule: ``"packed"`` or ``"ski_lift"``; see ``trotter_schedule``.
+        schedule: ``"packed"`` or ``"ski_lift"``, as in ``trotter_schedule``; or ``"low_rank"``,
+            for factors that are each diagonal in their own orbitals. That needs real, spin-free
+            integrals and otherwise falls back to ``"packed"``; ``metadata`` says which it was.
         controls: with this many control qubits, value k gives the formula at ``k * time``.
         ancillas: whether to spend clean ``work`` qubits on running rotations side by side.
         connectivity: ``"all"``, or ``"line"`` for gates between neighbouring qubits only.
-        fourth_order: ``"triple_jump"``, or ``"suzuki"`` for five factors and a smaller error.
+        fourth_order: ``"triple_jump"``, or ``"suzuki"`` or ``"blanes_moan"``, which cost as much
+            as 5 and 6 second-order steps in place of 3 and have far smaller errors.
+        formula: in place of ``order``, apply the diagonal terms (at low rank, the one-body part)
+            between all sweeps over the others. A step is one sweep for ``"even"`` and
+            ``"gauss"``, two for ``"gauss_pairs"`` and twelve for ``"blanes_moan"``.
+        rank: the most factors of the low-rank schedule; by default all, so that nothing is lost.
+        compress: whether ``rank`` factors are fitted to the integrals, or are just the largest.
+        occupations: each mode's mean occupation in the state to be evolved. The low-rank schedule
+            keeps the mean field of what it leaves out, in that state. By default the particles
+            are spread evenly.
+        seed: for the fit of the factors.
+        mapping: ``"jordan_wigner"``, ``"bravyi_kitaev"`` or ``"parity"``.
 
     Raises:
         TooLargeError: past 20 million gates. ``count_trotter`` gives the cost of such circuits.
@@ -72,22 +116,38 @@ def trotter_circuit(
     4
     """
     check_hamiltonian(h)
-    options = Options(steps, order, schedule, controls, ancillas, connectivity, fourth_order)
-    time = _check_time(time, h, options.controls)
-    _check_least_size(h, options.controls + 1)
-    system = range(h.num_modes)
-    control = range(system.stop, system.stop + options.controls)
-    stages = trotter_schedule(h, schedule, connectivity=connectivity)
-    program = Program(stages, h.constant, options, binary_clock(control), control.stop)
-    work = range(control.stop, program.width)
-    registers, _ = lay_out(control=len(control), work=len(work), system=len(system))
-    return program.emit(time).to_circuit(registers, "trotter", [*control, *work, *system])
+    options = Options(
+        steps, order, schedule, controls, ancillas, connectivity, fourth_order, formula
+    )
+    check_low_rank(schedule, rank, compress, occupations, seed)
+    check_mapping(mapping)
+    time = check_time(time, h, options.controls)
+    if schedule != LOW_RANK:
+        _check_least_size(h, options.controls + 1)
+    plan = make_plan(h, options, rank, compress, occupations, seed)
+    circuit = plan_circuit(plan, h.constant, time, options, mapping)
+    if isinstance(plan, LowRankSchedule):
+        circuit.metadata = {"schedule": LOW_RANK, "rank": len(plan.factors)}
+    elif schedule == LOW_RANK:
+        circuit.metadata = {"schedule": plan.name, "rank": None}
+    return circuit
 
 
 class FermionEvolutionGate(ConstructionGate):
     """``trotter_circuit`` as a gate on the modes, whose one parameter is the time.
 
     ``control`` controls only the rotations, and ``inverse`` inverts the circuit itself.
+
+    Args:
+        h: an even Hamiltonian of degree at most 4.
+        time: the whole time, a number or a ``Parameter``.
+        steps: how many steps share that time.
+        order: 1, 2 or 4.
+        schedule: ``"packed"``, ``"ski_lift"``, or ``"low_rank"`` with all its factors.
+        connectivity: ``"all"`` or ``"line"``.
+        fourth_order: ``"triple_jump"``, ``"suzuki"`` or ``"blanes_moan"``.
+        formula: in place of ``order``, as in ``trotter_circuit``.
+        label: the gate's label in drawings.
 
     >>> from qiskit_fermion_select import hubbard
     >>> FermionEvolutionGate(hubbard(1, 2), 0.5, steps=3, order=2).control().num_qubits
@@ -104,19 +164,22 @@ class FermionEvolutionGate(ConstructionGate):
         schedule: str = "packed",
         connectivity: str = "all",
         fourth_order: str = "triple_jump",
+        formula: str | None = None,
         label: str | None = None,
     ) -> None:
         self._hamiltonian = check_hamiltonian(h)
-        self._options = Options(steps, order, schedule, 0, False, connectivity, fourth_order)
+        self._options = Options(
+            steps, order, schedule, 0, False, connectivity, fourth_order, formula
+        )
         super().__init__("fermion_evolution", h.num_modes, label)
-        self.params = [_check_time(time, h)]
+        self.params = [check_time(time, h)]
 
     def _variant(self) -> Self:
         gate = super()._variant()
         gate.params = list(self.params)
         return gate
 
-    def _program(self, controls: range, spare: range) -> tuple[GateList, Program]:
+    def _program(self, controls: range, spare: range) -> tuple[GateList, Program | LowRankProgram]:
         """Gates that gather the controls on a spare qubit, and the formula that they enclose."""
         h, options, gather = self._hamiltonian, self._options, GateList()
         if len(spare) >= len(controls) - 1 > 0:
@@ -126,19 +189,20 @@ class FermionEvolutionGate(ConstructionGate):
                 held = target
             controls, spare = range(held, held + 1), spare[len(controls) - 1 :]
         _check_least_size(h, 2 ** len(controls))
-        stages = trotter_schedule(h, options.schedule, connectivity=options.connectivity)
-        clock = conjunction_clock(controls)
-        if spare and len(controls) < 2 and options.connectivity == "all":
-            program = Program(stages, h.constant, replace(options, ancillas=True), clock, spare[0])
+        plan, clock = make_plan(h, options), conjunction_clock(controls)
+        can_spread = options.connectivity == "all" and options.schedule != LOW_RANK
+        if spare and len(controls) < 2 and can_spread:
+            spread = replace(options, ancillas=True)
+            program = compile_plan(plan, h.constant, spread, clock, spare[0])
             if program.width <= spare.stop:
                 return gather, program
-        return gather, Program(stages, h.constant, options, clock, spare.start)
+        return gather, compile_plan(plan, h.constant, options, clock, spare.start)
 
     def _emit(self, controls: range, qubits: range, spare: range) -> GateList:
         gather, program = self._program(controls, spare)
         gates = GateList()
         with gates.conjugated(gather):
-            gates.extend(program.emit(_check_time(self.params[0], self._hamiltonian)))
+            gates.extend(program.emit(check_time(self.params[0], self._hamiltonian)))
         return gates
 
     def synthesize(self, num_clean_ancillas: int = 0) -> QuantumCircuit:

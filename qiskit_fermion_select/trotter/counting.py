@@ -1,27 +1,44 @@
 """The cost of a Trotter circuit, without building it."""
 
-from collections.abc import Iterable
-from dataclasses import astuple, dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import astuple, dataclass, replace
 from itertools import chain
 from math import comb
 
 import numpy as np
 
 from .._checks import TooLargeError, check_int
+from .._mappings import JORDAN_WIGNER, check_mapping
 from .._table import Table, Tabular
-from ..gadgets.gate_list import Op
+from ..gadgets.gate_list import Op, lay_out
+from ..gadgets.mapping import mapping_network
 from ..hamiltonians import FermionHamiltonian
-from .formula import Options
-from .gates.program import Program, check_size
+from ..resources import Resources, count_resources
+from .formula import LOW_RANK, Options
+from .gates.low_rank import LowRankProgram
+from .gates.program import Program, check_size, scaled
 from .gates.rotations import binary_clock
-from .schedules.blocks import Family, check_hamiltonian, dense_families, split_terms
+from .plan import check_low_rank, make_plan
+from .schedules.blocks import FLIPPED, Family, check_hamiltonian, dense_families, split_terms
+from .schedules.low_rank import LowRankSchedule
 from .schedules.routing import count_swaps, gathered
-from .schedules.schedule import MAX_MODES, Schedule, Stage, check_schedulable, make_schedule
+from .schedules.schedule import (
+    MAX_MODES,
+    Schedule,
+    Stage,
+    check_schedulable,
+    diagonal_ends,
+    make_schedule,
+    with_diagonal_twice,
+)
 from .schedules.ski_lift import lifts
 
 MAX_DENSE_MODES = 160
 _MAX_WALKED_GATES = 4_000_000
 _MAX_WALKED_SKI_LIFT_TERMS = 30_000
+_MAX_BUILT_LOW_RANK_GATES = 200_000
+_GENERIC_ANGLE = 4.321
+"""How far the one-body part turns in a counted sweep: enough to reach every Givens rotation."""
 _COLUMNS = (
     *("qubits", "Pauli terms", "stages", "rotations", "rotation depth", "depth is exact"),
     *("2q count", "T count", "T depth"),
@@ -84,7 +101,7 @@ def _count_compiled(program: Program, num_terms: int) -> TrotterCount:
         first, *stages = (
             _depth(ops, width, *names) for ops in [program.constant.ops, *program.stages]
         )
-        return first + options.total(stages)
+        return first + options.total(stages, program.ends)
 
     t_count = program.count("t", "tdg")
     return TrotterCount(
@@ -115,7 +132,8 @@ def count_ski_lift(
 ) -> TrotterCount:
     """Count the all-to-all ski lift in bulk: the blocks of a stage are disjoint, so costs add."""
     rows, swaps, places = [np.zeros((0, 4), np.int64)], [], np.arange(num_modes)
-    for family in families:
+    flips: list[bool] = []
+    for family in with_diagonal_twice(families) if options.formula else families:
         masks, size = np.unique(family.masks), family.modes.shape[1]
         prices = np.array([_block_costs(family.kind, size, m, options) for m in masks.tolist()])
         for blocks, labels, pairs in lifts(family, num_modes):
@@ -126,22 +144,83 @@ def count_ski_lift(
             if options.controls and not options.ancillas:  # a layer waits for the controls
                 totals[:, 3] = -(-totals[:, 3] // (options.controls + 1)) * (options.controls + 1)
             rows.append(totals)
+            flips += [FLIPPED[family.kind] > 0] * len(starts)
             before, places = places, gathered(places, pairs)
             swaps += [count_swaps(before, places), *[0] * (len(starts) - 1)]
     rotations, cnots, work, depths = np.concatenate(rows).T.tolist()
+    ends = diagonal_ends(flips)
     phases = options.controls if constant else 0
     closing = count_swaps(places, np.arange(num_modes))
     return TrotterCount(
         num_qubits=num_modes + options.controls + max(work, default=0),
         num_terms=sum(len(family.coefficients) for family in families),
         stages=len(depths),
-        rotation_count=options.total(rotations) + phases,
-        rotation_depth=options.total(depths) + bool(phases),
+        rotation_count=options.total(rotations, ends) + phases,
+        rotation_depth=options.total(depths, ends) + bool(phases),
         depth_is_exact=_in_lockstep(options),
-        two_qubit_count=options.total(cnots) + options.total_swaps(swaps, closing),
+        two_qubit_count=options.total(cnots, ends) + options.total_swaps(swaps, closing, ends),
         t_count=0,
         t_depth=0,
     )
+
+
+def _count_low_rank(schedule: LowRankSchedule, num_terms: int, options: Options) -> TrotterCount:
+    """Count built circuits of a few steps. Every two more steps add the same gates."""
+    controls = range(schedule.num_modes, schedule.num_modes + options.controls)
+    registers, _ = lay_out(wires=controls.stop)
+
+    def counted(steps: int, *, piece_by_piece: bool) -> np.ndarray:
+        few = replace(options, steps=steps)
+        program = LowRankProgram(schedule, few, binary_clock(controls), controls.stop)
+        time = _GENERIC_ANGLE * few.sweeps / (np.ptp(schedule.one_body.fields) or 1.0)
+        parts = [program.emit(time)]
+        if piece_by_piece:  # the depths then add up to a bound
+            parts = [scaled([piece], 0.0, time) for piece in program.pieces(time)]
+        costs = (count_resources(part.to_circuit(registers, "count")) for part in parts)
+        return np.sum([astuple(cost) for cost in costs], axis=0).astype(object)
+
+    size = options.sweeps * len(schedule.stages) * schedule.num_modes**2 * (options.controls + 2)
+    built = options.steps <= 4 or size <= _MAX_BUILT_LOW_RANK_GATES
+    if built:
+        totals = counted(options.steps, piece_by_piece=False)
+    else:
+        few = 2 - options.steps % 2
+        base, more = (counted(steps, piece_by_piece=True) for steps in (few, few + 2))
+        totals = base + (more - base) * ((options.steps - few) // 2)
+    cost = Resources(*map(int, totals))
+    return TrotterCount(
+        num_qubits=controls.stop,
+        num_terms=num_terms,
+        stages=len(schedule.stages),
+        rotation_count=cost.rotation_count,
+        rotation_depth=cost.rotation_depth,
+        depth_is_exact=built,
+        two_qubit_count=cost.two_qubit_count,
+        t_count=cost.t_count,
+        t_depth=cost.t_depth,
+    )
+
+
+def _count_blocks(h: FermionHamiltonian | int, options: Options) -> TrotterCount:
+    """Count the packed schedule or the ski lift."""
+    if isinstance(h, FermionHamiltonian):
+        num_modes, num_terms, constant, limit = h.num_modes, h.num_terms, h.constant, MAX_MODES
+    else:
+        num_modes, constant, limit = h, 0.0, MAX_DENSE_MODES
+        num_terms = sum(n * comb(num_modes, k) for k, n in ((1, 1), (2, 3), (3, 6), (4, 8)))
+    if num_modes > limit:
+        raise TooLargeError(f"count_trotter takes at most {limit:,} such modes, got {num_modes:,}")
+    name, connectivity = options.schedule, options.connectivity
+    in_bulk = (name, connectivity) == ("ski_lift", "all") and num_terms > _MAX_WALKED_SKI_LIFT_TERMS
+    if not in_bulk:
+        check_schedulable(num_terms, num_modes)
+        check_size(num_terms * (3 * options.controls + 1))
+    families = split_terms(h) if isinstance(h, FermionHamiltonian) else dense_families(num_modes)
+    if in_bulk:
+        return count_ski_lift(families, num_modes, constant, options)
+    twice = options.formula is not None
+    stages = make_schedule(families, num_modes, name, connectivity, twice=twice)
+    return _count_compiled(_compile(stages, constant, options), num_terms)
 
 
 def count_trotter(
@@ -154,34 +233,54 @@ def count_trotter(
     connectivity: str = "all",
     *,
     fourth_order: str = "triple_jump",
+    formula: str | None = None,
+    rank: int | None = None,
+    compress: bool = True,
+    occupations: Sequence[float] | None = None,
+    seed: int = 0,
+    mapping: str = JORDAN_WIGNER,
 ) -> TrotterCount:
     """The cost of ``trotter_circuit`` with the same options, for any number of steps.
 
-    ``h`` may be a number of modes, which stands for a real, number-conserving Hamiltonian with
-    every term and no constant. ``schedule`` defaults to ``"packed"`` for a Hamiltonian and to
-    ``"ski_lift"`` for a number. Only the all-to-all ski lift is counted past 2 million terms.
+    Only the all-to-all ski lift is counted past 2 million terms.
+
+    Args:
+        h: a Hamiltonian; or a number of modes, which stands for a real, number-conserving
+            Hamiltonian with every term and no constant.
+        steps: how many steps there are.
+        order: 1, 2 or 4.
+        schedule: by default ``"packed"`` for a Hamiltonian and ``"ski_lift"`` for a number.
+        controls: the number of qubits that multiply the time.
+        ancillas: whether clean qubits run rotations side by side.
+        connectivity: ``"all"`` or ``"line"``.
+        fourth_order: ``"triple_jump"``, ``"suzuki"`` or ``"blanes_moan"``.
+        formula: in place of ``order``, a formula with the diagonal between all sweeps.
+        rank: the most factors of the low-rank schedule.
+        compress: whether those factors are fitted.
+        occupations: each mode's mean occupation, for the low-rank schedule's mean field.
+        seed: for the fit of the factors.
+        mapping: ``"jordan_wigner"``, ``"bravyi_kitaev"`` or ``"parity"``.
 
     >>> count = count_trotter(8, controls=1, ancillas=True)
     >>> count.stages, count.rotation_depth
     (144, 144)
     """
     if isinstance(h, FermionHamiltonian):
-        num_modes, num_terms, constant = check_hamiltonian(h).num_modes, h.num_terms, h.constant
-        default, limit = "packed", MAX_MODES
+        num_modes, default = check_hamiltonian(h).num_modes, "packed"
     else:
-        num_modes, constant = check_int("h, unless it is a FermionHamiltonian,", h, 1), 0.0
-        num_terms = sum(n * comb(num_modes, k) for k, n in ((1, 1), (2, 3), (3, 6), (4, 8)))
-        default, limit = "ski_lift", MAX_DENSE_MODES
+        num_modes = h = check_int("h, unless it is a FermionHamiltonian,", h, 1)
+        default = "ski_lift"
     name = default if schedule is None else schedule
-    options = Options(steps, order, name, controls, ancillas, connectivity, fourth_order)
-    if num_modes > limit:
-        raise TooLargeError(f"count_trotter takes at most {limit:,} such modes, got {num_modes:,}")
-    in_bulk = (name, connectivity) == ("ski_lift", "all") and num_terms > _MAX_WALKED_SKI_LIFT_TERMS
-    if not in_bulk:
-        check_schedulable(num_terms, num_modes)
-        check_size(num_terms * (3 * options.controls + 1))
-    families = split_terms(h) if isinstance(h, FermionHamiltonian) else dense_families(num_modes)
-    if in_bulk:
-        return count_ski_lift(families, num_modes, constant, options)
-    stages = make_schedule(families, num_modes, name, connectivity)
-    return _count_compiled(_compile(stages, constant, options), num_terms)
+    options = Options(steps, order, name, controls, ancillas, connectivity, fourth_order, formula)
+    check_low_rank(name, rank, compress, occupations, seed)
+    check_mapping(mapping)
+    if name != LOW_RANK:
+        count = _count_blocks(h, options)
+    elif not isinstance(h, FermionHamiltonian):
+        raise TypeError(f"schedule='low_rank' needs a FermionHamiltonian's integrals, got {h!r}")
+    elif isinstance(plan := make_plan(h, options, rank, compress, occupations, seed), Schedule):
+        count = _count_compiled(_compile(plan, h.constant, options), h.num_terms)
+    else:
+        count = _count_low_rank(plan, h.num_terms, options)
+    network = mapping_network(mapping, range(num_modes), line=connectivity == "line")
+    return replace(count, two_qubit_count=count.two_qubit_count + 2 * len(network))

@@ -1,32 +1,76 @@
-"""Product formulas, as walks back and forth over a schedule's stages."""
+"""Product formulas, as sweeps back and forth over a schedule's stages.
+
+Every formula gives each sweep a weight, which is its share of the time. The formulas of ``order``
+treat all stages alike. Those of ``formula`` apply the diagonal terms D between all sweeps V::
+
+    D(a_0) V(b_1) D(a_1) ... V(b_m) D(a_m)
+
+D is large and cheap, and V small and dear. Seen from the frame that turns with D, this is a
+quadrature of V over time with weights b at the nodes ``a_0, a_0 + a_1, ...``, and a sweep back no
+longer samples the same instant as the sweep before it.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain, groupby, repeat
 
+import numpy as np
+
 from .._checks import check_bool, check_choice, check_int
 from .schedules.schedule import CONNECTIVITIES, SCHEDULES
 
+
+def _halved(*steps: float) -> tuple[float, ...]:
+    """The sweeps of second-order steps of these lengths."""
+    return tuple(step / 2 for step in steps for _ in range(2))
+
+
 _JUMP = 1 / (2 - 2 ** (1 / 3))
 _SUZUKI = 1 / (4 - 4 ** (1 / 3))
+# Method S6 of Blanes and Moan, J. Comput. Appl. Math. 142, 313, as weights of sweeps.
+_BLANES_MOAN = (
+    *(0.0792036964311957, 0.1303114101821663, 0.2228614958676077),
+    *(-0.3667132690474257, 0.3246481886897062, 0.1096884778767498),
+)
 FOURTH_ORDER = {
-    "triple_jump": (_JUMP, 1 - 2 * _JUMP, _JUMP),
-    "suzuki": (_SUZUKI, _SUZUKI, 1 - 4 * _SUZUKI, _SUZUKI, _SUZUKI),
+    "triple_jump": _halved(_JUMP, 1 - 2 * _JUMP, _JUMP),
+    "suzuki": _halved(_SUZUKI, _SUZUKI, 1 - 4 * _SUZUKI, _SUZUKI, _SUZUKI),
+    "blanes_moan": _BLANES_MOAN + _BLANES_MOAN[::-1],
 }
+FORMULAS = {"even": 1, "gauss": 1, "gauss_pairs": 2, "blanes_moan": 12}
+"""The formulas with the diagonal between all sweeps, and the sweeps in one step of each."""
+LOW_RANK = "low_rank"
 MAX_CONTROLS = 64
+
+Ends = tuple[int, int]
+"""How many stages at the start of a schedule are the diagonal, and how many at its end."""
+
+
+def step_weights(formula: str, steps: int) -> tuple[np.ndarray, np.ndarray]:
+    """The shares a of the diagonal and b of the sweeps, of the whole time."""
+    if formula in ("even", "blanes_moan"):
+        sweeps = np.tile([1.0] if formula == "even" else FOURTH_ORDER[formula], steps) / steps
+        return (np.r_[0, sweeps] + np.r_[sweeps, 0]) / 2, sweeps
+    from scipy.special import roots_legendre
+
+    points, panels = (steps, 1) if formula == "gauss" else (2, steps)
+    nodes, weights = roots_legendre(points)
+    instants = (np.arange(panels)[:, None] + (nodes + 1) / 2).ravel() / panels
+    return np.diff(np.r_[0, instants, 1]), np.tile(weights, panels) / (2 * panels)
 
 
 @dataclass(frozen=True)
 class Options:
-    """The checked options that circuits, gates and counts share."""
+    """The checked options that circuits, gates, counts and the emulator share."""
 
-    steps: int
-    order: int
-    schedule: str
-    controls: int
-    ancillas: bool
-    connectivity: str
-    fourth_order: str
+    steps: int = 1
+    order: int = 1
+    schedule: str = "packed"
+    controls: int = 0
+    ancillas: bool = False
+    connectivity: str = "all"
+    fourth_order: str = "triple_jump"
+    formula: str | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "steps", check_int("steps", self.steps, 1))
@@ -34,48 +78,87 @@ class Options:
         if self.controls > MAX_CONTROLS:
             raise ValueError(f"controls must be at most {MAX_CONTROLS}, got {self.controls}")
         check_choice("order", self.order, (1, 2, 4))
-        check_choice("schedule", self.schedule, SCHEDULES)
+        check_choice("schedule", self.schedule, (*SCHEDULES, LOW_RANK))
         check_bool("ancillas", self.ancillas)
         check_choice("connectivity", self.connectivity, CONNECTIVITIES)
         check_choice("fourth_order", self.fourth_order, FOURTH_ORDER)
+        if self.formula is not None:
+            check_choice("formula", self.formula, FORMULAS)
+            if self.order != 1:
+                raise ValueError(
+                    f"formula={self.formula!r} has an order of its own, so it cannot be combined "
+                    f"with order={self.order}; give only one of the two"
+                )
         if self.connectivity == "line" and (self.controls or self.ancillas):
             raise ValueError(
                 "connectivity='line' cannot be combined with controls or ancillas, which have no "
                 "place on the line of modes; use connectivity='all' and let transpile route it"
             )
+        if self.schedule == LOW_RANK and self.ancillas:
+            raise ValueError(
+                "schedule='low_rank' has no use for ancillas, since most of its rotations change "
+                "the orbitals; use schedule='packed' with them"
+            )
 
     @property
-    def _factors(self) -> tuple[float, ...]:
-        return FOURTH_ORDER[self.fourth_order] if self.order == 4 else (1.0,)
+    def forward_only(self) -> bool:
+        """Whether every sweep runs forward, as at first order."""
+        return self.order == 1 and self.formula is None
+
+    @property
+    def _step(self) -> tuple[float, ...]:
+        """The weights of the sweeps in one step of ``order``."""
+        return {1: (1.0,), 2: _halved(1.0), 4: FOURTH_ORDER[self.fourth_order]}[self.order]
 
     @property
     def sweeps(self) -> int:
         """How often the formula passes over the stages."""
-        return self.steps if self.order == 1 else 2 * self.steps * len(self._factors)
+        return self.steps * (FORMULAS[self.formula] if self.formula else len(self._step))
 
-    def walk(self, num_stages: int) -> Iterator[tuple[int, float]]:
+    def walk(self, num_stages: int, ends: Ends = (0, 0)) -> Iterator[tuple[int, float]]:
         """(stage, share of the whole time) in time order, with neighbouring repeats merged."""
-        if num_stages <= 1:
-            yield from [(0, 1.0)] * num_stages
+        if num_stages <= 1 or (self.formula and ends[0] == num_stages):
+            yield from ((stage, 1.0) for stage in range(num_stages))
             return
-        stages = [*range(num_stages)]
-        if self.order > 1:
-            stages += stages[::-1]
-        parts = self.steps * min(self.order, 2)
-        factors = chain.from_iterable(repeat(self._factors, self.steps))
-        visits = ((stage, factor / parts) for factor in factors for stage in stages)
+        stages = range(num_stages)
+        visits = self._between_diagonals(stages, ends) if self.formula else self._plain(stages)
         for stage, run in groupby(visits, key=lambda visit: visit[0]):
             yield stage, sum(share for _, share in run)
 
-    def total(self, costs: list[int]) -> int:
-        """The sum over ``walk`` of each stage's cost."""
-        if len(costs) <= 1:
-            return sum(costs)
-        merged = (self.order > 1) * (self.sweeps // 2 * (costs[0] + costs[-1]) - costs[0])
-        return self.sweeps * sum(costs) - merged
+    def _plain(self, stages: range) -> Iterator[tuple[int, float]]:
+        for sweep, weight in enumerate(chain.from_iterable(repeat(self._step, self.steps))):
+            backward = sweep % 2 and not self.forward_only
+            yield from ((stage, weight / self.steps) for stage in stages[:: -1 if backward else 1])
 
-    def total_swaps(self, swaps: list[int], closing: int) -> int:
+    def _between_diagonals(self, stages: range, ends: Ends) -> Iterator[tuple[int, float]]:
+        assert self.formula
+        diagonals, sweeps = (part.tolist() for part in step_weights(self.formula, self.steps))
+        stop = len(stages) - ends[1]
+        first, middle, last = stages[: ends[0]], stages[ends[0] : stop], stages[stop:]
+        yield from ((stage, diagonals[0]) for stage in first)
+        for sweep, (weight, after) in enumerate(zip(sweeps, diagonals[1:], strict=True)):
+            passed, reached = (middle[::-1], first[::-1]) if sweep % 2 else (middle, last)
+            yield from ((stage, weight) for stage in passed)
+            yield from ((stage, after) for stage in reached)
+
+    def total(self, costs: list[int], ends: Ends = (0, 0)) -> int:
+        """The sum over ``walk`` of each stage's cost."""
+        if len(costs) <= 1 or (self.formula and ends[0] == len(costs)):
+            return sum(costs)
+        sweeps = self.sweeps
+        if self.forward_only:
+            return sweeps * sum(costs)
+        # Each turn applies an end once in place of twice.
+        first, last = ends if self.formula and ends[0] else (1, 1)
+        turns_at_start, turns_at_end = (sweeps - 1) // 2, sweeps // 2
+        saved = turns_at_start * sum(costs[:first]) + turns_at_end * sum(costs[-last:])
+        return sweeps * sum(costs) - saved
+
+    def total_swaps(self, swaps: list[int], closing: int, ends: Ends = (0, 0)) -> int:
         """The swaps of the whole formula, from the number before each stage and after the last."""
-        if self.order == 1 and len(swaps) > 1:
+        if len(swaps) <= 1:
+            return 2 * sum(swaps)
+        if self.forward_only:
             return self.steps * (sum(swaps) + closing)
-        return 2 * sum(swaps[:1]) + self.sweeps * sum(swaps[1:])
+        sweeps = 1 if self.formula and ends[0] == len(swaps) else self.sweeps
+        return swaps[0] + sweeps * sum(swaps[1:]) + (closing if sweeps % 2 else swaps[0])

@@ -40,6 +40,11 @@ def _cx(control: int, target: int) -> Op:
     return Op("cx", (control, target))
 
 
+def fermionic_swap(a: int, b: int) -> list[Op]:
+    """A swap times a CZ, in two CNOTs."""
+    return [Op("h", (a,)), _cx(a, b), _cx(b, a), Op("h", (b,))]
+
+
 class Frame:
     """Which modes each mode's string crosses, and on a line, which qubit holds each mode.
 
@@ -87,7 +92,7 @@ class Frame:
             a, b = wire[p], wire[q]
             self.release((a, b))
             if self.on_line:
-                self._changes += [Op("h", (a,)), _cx(a, b), _cx(b, a), Op("h", (b,))]
+                self._changes += fermionic_swap(a, b)
                 wire[p], wire[q] = b, a
         if not self.on_line:
             self._changes += cz_network(swaps) if self._lazy else [Op("cz", s) for s in swaps]

@@ -1,6 +1,6 @@
 """A schedule compiled to gates, which the circuit builder and the counter both read."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import Any
 
@@ -11,6 +11,13 @@ from ..schedules.schedule import Schedule
 from .frame import Frame
 from .rotations import Clock, emit_constant, plain_stage
 from .rounds import parallel_stage
+
+_LEAST_FACTOR = 1e-15
+_MATTERS = 1e-9
+"""A term matters if it is more than this share of the largest."""
+
+Piece = tuple[list[Op], float | None]
+"""Gates, and the share of the time that multiplies their angles, unless these are fixed."""
 
 
 def check_size(gates: int) -> None:
@@ -23,6 +30,37 @@ def check_size(gates: int) -> None:
         )
 
 
+def _check_factors(factors: list[float]) -> None:
+    """Refuse to multiply a ``Parameter`` by a factor that matters and that Qiskit would lose."""
+    lost = max((factor for factor in factors if factor < _LEAST_FACTOR), default=0.0)
+    if lost > _MATTERS * max(factors, default=0.0):
+        raise ValueError(
+            f"with a Parameter as the time, an angle would be {lost:.1e} times it, and Qiskit "
+            f"loses factors below {_LEAST_FACTOR:g}; give the Hamiltonian in units that bring its "
+            "coefficients near 1, or the time as a number"
+        )
+
+
+def scaled(pieces: Iterable[Piece], phase: float, time: Any) -> GateList:
+    """The pieces at this time, with a global phase that is given for unit time."""
+    gates = GateList(global_phase=phase * time if phase else 0.0)
+    # Most formulas repeat their weights. An entry keeps its piece alive, so that no id returns.
+    made: dict[tuple[int, float], tuple[list[Op], list[Op]]] = {}
+    for ops, share in pieces:
+        if share is not None:
+            if (key := (id(ops), share)) not in made:
+                scale = share * time
+                timed = [op if op.angle is None else Op(*op[:2], op.angle * scale) for op in ops]
+                made[key] = ops, timed
+            ops = made[key][1]
+        gates.ops += ops
+        check_size(len(gates))
+    if not isinstance(time, float):
+        angles = ((share, op.angle) for (_, share), (ops, _) in made.items() for op in ops)
+        _check_factors([abs(phase), *(abs(share * angle) for share, angle in angles if angle)])
+    return gates
+
+
 class Program:
     """Each stage's gates for unit time, and the changes of encoding before each.
 
@@ -32,7 +70,7 @@ class Program:
     def __init__(
         self, schedule: Schedule, constant: float, options: Options, clock: Clock, first_work: int
     ) -> None:
-        self.options = options
+        self.options, self.ends = options, schedule.diagonal_ends
         self.constant = GateList()
         emit_constant(self.constant, constant, clock)
         setting = "ancillas" if options.ancillas else options.connectivity
@@ -66,33 +104,28 @@ class Program:
         def tally(ops: list[Op]) -> int:
             return sum(op.name in names for op in ops) if names else len(ops)
 
-        return (
-            tally(self.constant.ops)
-            + self.options.total([tally(ops) for ops in self.stages])
-            + self.options.total_swaps([tally(ops) for ops in self.changes], tally(self.closing))
-        )
+        in_stages = self.options.total([tally(ops) for ops in self.stages], self.ends)
+        changes = [tally(ops) for ops in self.changes]
+        in_changes = self.options.total_swaps(changes, tally(self.closing), self.ends)
+        return tally(self.constant.ops) + in_stages + in_changes
 
-    def pieces(self) -> Iterator[tuple[list[Op], float]]:
+    def pieces(self) -> Iterator[Piece]:
         """Runs of gates in time order, each with the share of the time that scales its angles."""
         yield self.constant.ops, 1.0
         undo = cache(lambda stage: GateList(self.changes[stage]).inverse().ops)
         at = -1
-        for stage, share in self.options.walk(len(self.stages)):
-            if stage < at and self.options.order == 1:
-                yield self.closing, 0.0
+        for stage, share in self.options.walk(len(self.stages), self.ends):
+            if stage < at and self.options.forward_only:
+                yield self.closing, None
                 at = -1
-            yield self.changes[stage] if stage > at else undo(at), 0.0
+            yield from ((self.changes[passed], None) for passed in range(at + 1, stage + 1))
+            yield from ((undo(passed), None) for passed in range(at, stage, -1))
             yield self.stages[stage], share
             at = stage
         if at >= 0:
-            yield self.closing if at else undo(0), 0.0
+            yield self.closing if at else undo(0), None
 
     def emit(self, time: Any) -> GateList:
         """The whole formula."""
         check_size(self.count())
-        phase = self.constant.global_phase
-        gates = GateList(global_phase=phase * time if phase else 0.0)
-        for ops, share in self.pieces():
-            scale = share * time
-            gates.ops += [op if op.angle is None else Op(*op[:2], op.angle * scale) for op in ops]
-        return gates
+        return scaled(self.pieces(), self.constant.global_phase, time)

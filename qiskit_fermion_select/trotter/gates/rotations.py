@@ -36,7 +36,7 @@ def emit_constant(gates: GateList, constant: float, clock: Clock) -> None:
             gates.add("rz", target, angle=2 * constant * factor)
 
 
-def _in_place(terms: Terms, clock: Clock) -> list[Op]:
+def rotate_in_place(terms: Terms, clock: Clock) -> list[Op]:
     """Rotate wires that each hold a term: one layer for each term of the clock."""
     ops: list[Op] = []
     held: frozenset[int] = frozenset()
@@ -59,5 +59,5 @@ def plain_stage(frame: Frame, blocks: Sequence[Block], clock: Clock) -> list[Op]
         for together in [members] if interleave else ([member] for member in members):
             for layers in zip_longest(*together, fillvalue=Layer([], [])):
                 ops += [op for layer in layers for op in layer.gates]
-                ops += _in_place([term for layer in layers for term in layer.terms], clock)
+                ops += rotate_in_place([term for layer in layers for term in layer.terms], clock)
     return ops

@@ -106,19 +106,28 @@ def _pipeline(stages: list[Packed]) -> None:
 
 
 def packed_stages(
-    families: list[Family], num_modes: int, line: bool
+    families: list[Family], num_modes: int, line: bool, twice: bool
 ) -> tuple[list[Packed], list[Swap]]:
-    """The stages, each with the swaps before it, and the swaps that restore the order."""
+    """The stages, each with the swaps before it, and the swaps that restore the order.
+
+    The diagonal comes first, but for the density terms on a line, which come last. With ``twice``
+    all of it comes both first and last.
+    """
     blocks: dict[str, list[Block]] = {kind: [] for kind in FLIPPED}
     for family in families:
         made = family.blocks()  # in the ski lift's order, nearby blocks tend to fit together
         blocks[family.kind] = [made[i] for rows, _, _ in lifts(family, num_modes) for i in rows]
     router = LineRouter(num_modes) if line else FreeRouter(num_modes)
-    diagonal = blocks["singleton"] + ([] if line else blocks["density"])
-    stages: list[Packed] = [(diagonal, [])] if diagonal else []
+    unrouted = blocks["singleton"] + ([] if line else blocks["density"])
+
+    def routed_densities() -> list[Packed]:
+        return list(_pack(blocks["density"], router, num_modes)) if line else []
+
+    opening: list[Packed] = [(unrouted, [])] if unrouted else []
+    twice = twice and any(FLIPPED[family.kind] for family in families)
+    stages = opening + (routed_densities() if twice else [])
     hops = list(_pack(_merged_hops(blocks["pair"] + blocks["triple"]), router, num_modes))
     _pipeline(hops)
     stages += [*hops, *_pack(blocks["quad"], router, num_modes)]
-    if line:
-        stages += _pack(blocks["density"], router, num_modes)
+    stages += routed_densities() + (opening if twice else [])
     return stages, router.restore()

@@ -20,6 +20,11 @@ MAX_TERMS = 2_000_000
 MAX_MODES = 8192
 
 
+def diagonal_ends(flips: list[bool]) -> tuple[int, int]:
+    """From whether each stage flips modes, how many at the start and at the end do not."""
+    return (flips.index(True), flips[::-1].index(True)) if any(flips) else (len(flips), 0)
+
+
 class Stage(NamedTuple):
     """Blocks that commute, and the fermionic swaps of two modes each that come before them."""
 
@@ -36,6 +41,11 @@ class Schedule(Tabular):
     num_modes: int
     stages: tuple[Stage, ...]
     closing_swaps: tuple[Swap, ...]
+
+    @property
+    def diagonal_ends(self) -> tuple[int, int]:
+        """How many stages at the start flip no mode, and how many others at the end."""
+        return diagonal_ends([FLIPPED[stage.blocks[0].kind] > 0 for stage in self.stages])
 
     def table(self) -> Table:
         """How many stages hold each kind of block, and how many blocks and terms there are."""
@@ -85,10 +95,22 @@ def check_schedulable(num_terms: int, num_modes: int) -> None:
         )
 
 
-def make_schedule(families: list[Family], num_modes: int, name: str, connectivity: str) -> Schedule:
-    """The schedule of these blocks."""
-    arrange = packed_stages if name == "packed" else _ski_lift_stages
-    found, closing = arrange(families, num_modes, connectivity == "line")
+def with_diagonal_twice(families: list[Family]) -> list[Family]:
+    """The families and then the diagonal ones again, unless there are no others."""
+    diagonal = [family for family in families if not FLIPPED[family.kind]]
+    return families + diagonal if len(diagonal) < len(families) else families
+
+
+def make_schedule(
+    families: list[Family], num_modes: int, name: str, connectivity: str, *, twice: bool = False
+) -> Schedule:
+    """The schedule of these blocks; with ``twice``, the whole diagonal stands at both ends."""
+    line = connectivity == "line"
+    if name == "packed":
+        found, closing = packed_stages(families, num_modes, line, twice)
+    else:
+        lifted = with_diagonal_twice(families) if twice else families
+        found, closing = _ski_lift_stages(lifted, num_modes, line)
     stages = tuple(Stage(tuple(blocks), tuple(swaps)) for blocks, swaps in found)
     return Schedule(name, connectivity, num_modes, stages, tuple(closing))
 

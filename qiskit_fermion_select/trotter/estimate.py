@@ -1,0 +1,91 @@
+"""Estimates of a formula's error at any size, by perturbation theory about a determinant.
+
+The terms that flip one set of modes join the determinant to one other, by a matrix element v. The
+diagonal terms differ by a frequency w between the two. Each such pair is taken as a two-level
+system of its own. These are estimates and no bounds: ``bound`` has the rigorous one.
+"""
+
+from collections.abc import Collection
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from ..hamiltonians import FermionHamiltonian
+from .schedules.blocks import FLIPPED, split_terms
+
+_SAFETY = 2.0
+"""Every estimate is doubled, since the pairs are not independent."""
+
+
+class Transitions(NamedTuple):
+    """For each set of flipped modes that leads out of a determinant, abs(v) and w."""
+
+    elements: np.ndarray
+    frequencies: np.ndarray
+
+
+class Couplings:
+    """A Hamiltonian's terms, arranged to give the transitions out of any determinant."""
+
+    def __init__(self, h: FermionHamiltonian) -> None:
+        from scipy import sparse
+
+        size = self._num_modes = h.num_modes
+        self._fields = np.zeros(size)  # D = fields . s + s . pairs . s / 2, where s = 2 n - 1
+        self._pairs = sparse.csr_array((size, size))
+        rows: dict[int, list[tuple[np.ndarray, ...]]] = {2: [], 4: []}
+        for kind, modes, masks, values in split_terms(h):
+            blocks, variants = np.nonzero(masks[:, None] >> np.arange(16) & 1)
+            if kind == "singleton":
+                self._fields[modes[:, 0]] = values
+            elif kind == "density":
+                self._pairs = sparse.csr_array((values, modes.T), shape=(size, size))
+                self._pairs += self._pairs.T
+            else:
+                # Mode `size` stands for no mode being read.
+                read = modes[blocks, 2] if kind == "triple" else np.full(len(blocks), size)
+                rows[FLIPPED[kind]].append((modes[blocks, : FLIPPED[kind]], read, variants, values))
+        self._flips = []
+        strengths = np.zeros(size)
+        for found in filter(None, rows.values()):
+            flipped, read, variants, values = map(np.concatenate, zip(*found, strict=True))
+            sets, owners = np.unique(flipped, axis=0, return_inverse=True)
+            squares = 2 * np.bincount(owners, values**2)
+            np.add.at(strengths, sets, squares[:, None])
+            self._flips.append((sets, squares, owners, read, variants, values))
+        self._strengths = strengths
+
+    def transitions(self, occupied: Collection[int]) -> Transitions:
+        """The transitions out of the determinant with these modes filled.
+
+        A frequency is never smaller in size than the terms that flip the same modes in other
+        sets, since those fail to commute with it even where the diagonal does.
+        """
+        spins = np.where(np.isin(np.arange(self._num_modes + 1), [*occupied]), 1.0, -1.0)
+        spins[-1] = 1
+        local = spins[:-1] * (self._fields + self._pairs @ spins[:-1])
+        found = [np.zeros((2, 0))]
+        for sets, squares, owners, read, variants, values in self._flips:
+            amplitudes = values * spins[read].astype(complex)
+            for i, column in enumerate(sets.T):  # d is c times i (1 - 2 n)
+                amplitudes *= np.where(variants >> i & 1, -1j * spins[column[owners]], 1)
+            elements = np.hypot(
+                *(np.bincount(owners, x) for x in (amplitudes.real, amplitudes.imag))
+            )
+            change = -2 * local[sets].sum(axis=1)
+            for p, q in combinations(sets.T, 2):
+                change += 4 * self._pairs[p, q] * spins[p] * spins[q]
+            rivals = (self._strengths[sets] - squares[:, None]).sum(axis=1).clip(min=0)
+            frequencies = np.copysign(np.maximum(abs(change), np.sqrt(rivals)), change + 1e-12)
+            found.append(np.array([elements, frequencies])[:, elements > 1e-14])
+        return Transitions(*np.hstack(found))
+
+
+def estimate_shift_constant(h: FermionHamiltonian, occupied: Collection[int]) -> float:
+    """An estimate of W, where a step of ``order=2`` shifts the energy by ``W * dt**2``.
+
+    It is twice the sum of ``v**2 * w / 12``, for the level nearest the determinant ``occupied``.
+    """
+    elements, frequencies = Couplings(h).transitions(occupied)
+    return _SAFETY * float(elements**2 @ abs(frequencies)) / 12

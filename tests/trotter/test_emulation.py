@@ -1,0 +1,85 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from qiskit_fermion_select import FermionHamiltonian, hubbard, trotter_circuit
+from qiskit_fermion_select.hamiltonians import example_molecule
+from qiskit_fermion_select.simulation.sector import particle_sector
+from qiskit_fermion_select.trotter import emulation
+from qiskit_fermion_select.trotter.emulation import Emulator, shift_constant
+from qiskit_fermion_select.trotter.formula import FORMULAS, Options
+from qiskit_fermion_select.trotter.plan import make_plan
+from tests.reference import aer
+from tests.reference import trotter as naive
+from tests.reference.trotter import on_qubits
+
+KINDS = [
+    *({"order": order} for order in (1, 2)),
+    {"order": 4, "fourth_order": "blanes_moan"},
+    *({"formula": formula} for formula in FORMULAS),
+]
+
+
+def assert_emulates(h, sector, rank=None, **options):
+    vector = sector.random_vectors(1, 0)[0]
+    emulator = Emulator(make_plan(h, Options(**options), rank), h.constant, sector)
+    found = on_qubits(sector, emulator.apply(vector, 0.7, Options(**options)))
+    circuit = trotter_circuit(h, 0.7, rank=rank, **options)
+    assert np.allclose(found, aer.evolve(circuit, on_qubits(sector, vector)), atol=1e-10)
+
+
+@given(
+    n=st.integers(1, 5),
+    density=st.sampled_from([0, 0.02, 0.2]),
+    seed=st.integers(0, 99),
+    steps=st.integers(1, 3),
+    kind=st.sampled_from(KINDS),
+    schedule=st.sampled_from(["packed", "ski_lift"]),
+    connectivity=st.sampled_from(["all", "line"]),
+)
+def test_blocks_agree_with_the_gates(n, density, seed, steps, kind, schedule, connectivity):
+    h = FermionHamiltonian.from_majorana(naive.random_majorana_terms(n, density, seed), n, 0.3)
+    options = {"steps": steps, "schedule": schedule, "connectivity": connectivity, **kind}
+    assert_emulates(h, particle_sector(h), **options)
+
+
+@pytest.mark.parametrize("connectivity", ["all", "line"])
+@pytest.mark.parametrize("order", [range(8), [0, 4, 1, 5, 2, 6, 3, 7]])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"formula": "even", "steps": 3},
+        {"schedule": "low_rank", "order": 2, "rank": 2},
+        {"schedule": "low_rank", "formula": "gauss", "steps": 3, "rank": 3},
+        {"schedule": "low_rank", "formula": "even", "rank": 0},
+    ],
+)
+def test_a_molecule_agrees_with_the_gates(options, order, connectivity):
+    h = example_molecule("h4").reorder(order)
+    assert_emulates(h, particle_sector(h, (2, 1)), connectivity=connectivity, **options)
+
+
+@pytest.mark.parametrize("connectivity", ["all", "line"])
+def test_a_hubbard_model_of_one_factor_agrees_with_the_gates(connectivity):
+    h, options = hubbard(1, 5), {"schedule": "low_rank", "order": 2, "steps": 2}
+    assert_emulates(h, particle_sector(h, (2, 3)), connectivity=connectivity, **options)
+
+
+def test_the_energy_shift_is_that_of_the_circuits_eigenvalue():
+    h, step = example_molecule("h4"), 0.05
+    phases = np.angle(np.linalg.eigvals(aer.unitary(trotter_circuit(h, step, order=2))))
+    shift = min(-phases / step) + 2.1663874486347643
+    found = shift_constant(h, step, [0, 1, 4, 5], Options(order=2))
+    assert found == (pytest.approx(abs(shift) / step**2, rel=1e-3), "measured")
+
+
+@pytest.mark.parametrize("name", ["h4", "lih", "h2o"])
+def test_the_estimated_shift_is_a_little_above_the_measured_one(name, monkeypatch):
+    h = example_molecule(name)
+    occupied = [k + spin for spin in (0, h.num_modes // 2) for k in range(h.num_particles[0])]
+    measured = shift_constant(h, 0.02, occupied, Options(order=2))
+    monkeypatch.setattr(emulation, "MAX_SWEEP_WORK", 0)
+    estimated = shift_constant(h, 0.02, occupied, Options(order=2))
+    assert estimated.kind == "estimated"
+    assert 1.2 < estimated.value / measured.value < 4
