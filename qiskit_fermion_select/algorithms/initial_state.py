@@ -1,67 +1,89 @@
 """The state that phase estimation starts from."""
 
+from collections.abc import Callable, Sequence
 from itertools import combinations, product
-from math import comb
+from math import comb, prod
 
 import numpy as np
 from qiskit import QuantumCircuit
 
-from .._checks import check_int, check_type
+from .._checks import check_type
+from .._mappings import JORDAN_WIGNER, check_mapping
 from ..hamiltonians import FermionHamiltonian
+from ..hamiltonians.spins import spin_modes
+from .states import occupation_state
 
 _MOST_TRIED = 20_000
 
+_Determinant = frozenset[int]
+"""The filled modes."""
+
 
 def hartree_fock_state(
-    h: FermionHamiltonian, *, num_particles: tuple[int, int] | None = None
+    h: FermionHamiltonian,
+    *,
+    num_particles: tuple[int, int] | None = None,
+    mapping: str = JORDAN_WIGNER,
 ) -> QuantumCircuit:
-    """X gates that make the determinant of least energy with these (up, down) electrons.
+    """X gates that fill the modes which give the least energy.
 
-    The default is ``h.num_particles``. The spin-up modes come first, with their orbitals in any
-    order. Up to 20,000 determinants are all tried. Past that, electrons
-    are added greedily and then moved one at a time while the energy falls.
+    In a molecule's Hartree-Fock orbitals, in any order, that is the Hartree-Fock state. Up to
+    20,000 determinants are all tried. Past that, electrons are added greedily and then moved one
+    at a time while the energy falls.
+
+    Args:
+        h: The Hamiltonian, whose ``spins`` say which modes the electrons of each spin may fill.
+        num_particles: The electrons (up, down); by default ``h.num_particles``.
+        mapping: ``"jordan_wigner"``, ``"bravyi_kitaev"`` or ``"parity"``.
     """
     check_type("h", h, FermionHamiltonian)
-    given = h.num_particles if num_particles is None else num_particles
-    if given is None:
+    check_mapping(mapping)
+    counts = (h if num_particles is None else h.with_particles(num_particles)).num_particles
+    if counts is None:
         raise ValueError(
-            "the Hamiltonian's num_particles is unknown: give it to the constructor, "
+            "the Hamiltonian's num_particles is unknown: use h.with_particles((up, down)), "
             "or pass a circuit as initial_state"
         )
-    half, counts = h.num_modes // 2, [check_int("num_particles", count, 0) for count in given]
-    if h.num_modes % 2 or len(counts) != 2 or max(counts) > half:
-        raise ValueError(f"num_particles {given} does not fit two spins on {h.num_modes} modes")
-    spins = (range(half), range(half, h.num_modes))
-    diagonal = []  # products of i c_p d_p = 2 n_p - 1
+    modes, energy = spin_modes(h), _energy_function(h)
+    if prod(map(comb, map(len, modes), counts)) <= _MOST_TRIED:
+        choices = product(*map(combinations, modes, counts))
+        best = min((frozenset(up + down) for up, down in choices), key=energy)
+    else:
+        best = _search(modes, counts, energy)
+    circuit = occupation_state([mode in best for mode in range(h.num_modes)], mapping=mapping)
+    circuit.name = "hartree_fock"
+    return circuit
+
+
+def _energy_function(h: FermionHamiltonian) -> Callable[[_Determinant], float]:
+    """A determinant's energy less the constant, from the products of ``i c_p d_p = 2 n_p - 1``."""
+    diagonal = []
     for degree, (indices, coefficients) in h.majorana_terms.items():
         if degree % 2 == 0:
             rows = (indices[:, ::2] >> 1 == indices[:, 1::2] >> 1).all(axis=1)
             diagonal.append((indices[rows, ::2] >> 1, coefficients[rows]))
 
-    def energy(occupied: frozenset[int]) -> float:
+    def energy(filled: _Determinant) -> float:
         signs = -np.ones(h.num_modes)
-        signs[list(occupied)] = 1
+        signs[list(filled)] = 1
         return sum(float(signs[modes].prod(axis=1) @ weights) for modes, weights in diagonal)
 
-    if comb(half, counts[0]) * comb(half, counts[1]) <= _MOST_TRIED:
-        choices = product(*map(combinations, spins, counts))
-        best = min((frozenset(up + down) for up, down in choices), key=energy)
-    else:
-        best = frozenset()
-        for _, spin in sorted((k, s) for s in (0, 1) for k in range(counts[s])):
-            best = min((best | {p} for p in spins[spin] if p not in best), key=energy)
-        while True:
-            moves = (
-                best ^ {p, q} for s in spins for p in s if p in best for q in s if q not in best
-            )
-            moved = min(moves, key=energy)
-            if energy(moved) >= energy(best):
-                break
-            best = moved
-    circuit = QuantumCircuit(h.num_modes, name="hartree_fock")
-    for mode in sorted(best):
-        circuit.x(mode)
-    return circuit
+    return energy
+
+
+def _search(
+    modes: Sequence[Sequence[int]], counts: Sequence[int], energy: Callable[[_Determinant], float]
+) -> _Determinant:
+    """A determinant that no move of one electron improves."""
+    best: _Determinant = frozenset()
+    for _, spin in sorted((k, s) for s in (0, 1) for k in range(counts[s])):
+        best = min((best | {p} for p in modes[spin] if p not in best), key=energy)
+    while True:
+        moves = (best ^ {p, q} for s in modes for p in s if p in best for q in s if q not in best)
+        moved = min(moves, key=energy)
+        if energy(moved) >= energy(best):
+            return best
+        best = moved
 
 
 def starting_circuit(h: FermionHamiltonian, initial_state: QuantumCircuit | None) -> QuantumCircuit:

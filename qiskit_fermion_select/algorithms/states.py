@@ -1,4 +1,4 @@
-"""Starting states as circuits on the register ``system``: each takes all zeros to the state."""
+"""Starting states, as circuits with a qubit for each mode that take all zeros to the state."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import scipy  # it imports its submodules, which are slow, on first use
 from numpy.typing import ArrayLike
-from qiskit import QuantumCircuit
+from qiskit import QuantumCircuit, QuantumRegister
 
 from .._checks import check_type
 from .._mappings import JORDAN_WIGNER, map_occupations
-from ..gadgets.gate_list import GateList, lay_out
+from ..gadgets.gate_list import GateList
 from ..gadgets.givens import emit_slater
 from ..gadgets.mapping import mapping_network
 from ..hamiltonians import FermionHamiltonian
@@ -31,8 +31,7 @@ def occupation_state(occupations: Iterable[int], *, mapping: str = JORDAN_WIGNER
     2
     """
     bits = map_occupations(_check_occupations(occupations), mapping)
-    registers, _ = lay_out(system=len(bits))
-    circuit = QuantumCircuit(*registers, name="occupations")
+    circuit = QuantumCircuit(len(bits), name="occupations")
     for qubit in np.flatnonzero(bits).tolist():
         circuit.x(qubit)
     return circuit
@@ -91,7 +90,7 @@ def slater_state(
             between qubits that are not neighbours.
     """
     blocks = _consecutive_blocks(orbitals, spins)
-    registers, (system,) = lay_out(system=sum(map(len, blocks)))
+    system = range(sum(map(len, blocks)))
     if not system:
         raise ValueError("orbitals must have a row for each mode, but has no rows")
     gates, first = GateList(), 0
@@ -99,7 +98,7 @@ def slater_state(
         emit_slater(gates, block, system[first : first + len(block)])
         first += len(block)
     gates.extend(mapping_network(mapping, system))
-    return gates.to_circuit(registers, "slater")
+    return gates.to_circuit([QuantumRegister(len(system), "q")], "slater")
 
 
 def _check_occupations(occupations: Any) -> np.ndarray:

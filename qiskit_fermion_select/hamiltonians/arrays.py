@@ -42,7 +42,7 @@ def restricted_integrals(
         )
     g = check_array("two_body", two_body)
     symmetry = _symmetry(g)
-    if check_order and symmetry < 8:
+    if check_order and symmetry < 8 and not (symmetry == 4 and _is_contact_in_plane_waves(g)):
         _refuse_other_orders(g, symmetry)
     matrix = _pair_matrix(_symmetrized(g, symmetry))
     found = SparseIntegrals(hermitian(h), matrix, _real_constant(constant, h), spin_free=True)
@@ -110,6 +110,16 @@ def _symmetry(g: np.ndarray) -> int:
     if _mismatch(g, g.transpose(2, 3, 0, 1)) or _mismatch(g, g.transpose(1, 0, 3, 2).conj()):
         return 1
     return 4 if _mismatch(g, g.transpose(1, 0, 2, 3)) else 8
+
+
+def _is_contact_in_plane_waves(g: np.ndarray) -> bool:
+    """Whether all ``(ii|jj)`` and ``(ij|ji)`` are equal, as for a Hubbard model in momentum space.
+
+    That has the symmetry of physicists' order too, but read so, it would have every exchange
+    integral as large as the on-site ones and larger than its Coulomb integral.
+    """
+    uniform = np.allclose([np.einsum("iijj->ij", g), np.einsum("ijji->ij", g)], g.flat[0], atol=0)
+    return uniform and g.flat[0] != 0 and abs(np.einsum("ijij->ij", g)).min() < abs(g.flat[0])
 
 
 def _refuse_other_orders(g: np.ndarray, symmetry: int) -> None:

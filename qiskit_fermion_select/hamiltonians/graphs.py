@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .._checks import check_int, check_real
 from .arrays import check_array
 from .hamiltonian import FermionHamiltonian
-from .majorana import MajoranaSum
+from .majorana import MajoranaSum, check_num_modes
 from .spins import Particles, halves
 from .terms import add_densities, add_ladders, check_coefficient
 
@@ -117,12 +117,18 @@ def _read_graph(graph: Any, num_sites: int | None) -> tuple[np.ndarray, np.ndarr
         graph = [
             (*edge, weight) if isinstance(edge, tuple) else edge for edge, weight in graph.items()
         ]
+    elif isinstance(graph, np.ndarray) and graph.ndim == 2 and np.array_equal(graph, graph.T):
+        raise TypeError(
+            "graph looks like an adjacency matrix: pass rustworkx.PyGraph.from_adjacency_matrix("
+            "graph.astype(float)), or graph.tolist() if its rows are edges"
+        )
     listed = [_read_edge(edge) for edge in graph]
-    edges = np.array([edge[:2] for edge in listed], dtype=np.int64).reshape(-1, 2)
-    least = max(least, int(edges.max(initial=-1)) + 1)
+    least = max([least, *(max(p, q) + 1 for p, q, _ in listed)])
     if num_sites is None and not least:
         raise ValueError("the graph has no edges, so num_sites is needed")
     size = least if num_sites is None else check_int("num_sites", num_sites, max(least, 1))
+    check_num_modes(2 * size)
+    edges = np.array([edge[:2] for edge in listed], dtype=np.int64).reshape(-1, 2)
     return edges, np.array([edge[2] for edge in listed], dtype=complex), size
 
 

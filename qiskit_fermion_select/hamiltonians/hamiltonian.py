@@ -43,6 +43,7 @@ from .spins import (
     spin_modes,
 )
 from .terms import check_coefficient, parse_labels, parse_tuples, sum_products
+from .xyz import read_xyz
 
 _MOST_INTEGRALS_SHOWN = 2**20
 """Showing a Hamiltonian with more integrals does not expand it."""
@@ -194,6 +195,8 @@ class FermionHamiltonian(Tabular):
         cls,
         path: str | os.PathLike[str],
         *,
+        symmetry: int | None = None,
+        spinors: bool | None = None,
         max_orbitals: int = MAX_ORBITALS,
         cutoff: float = CUTOFF,
     ) -> Self:
@@ -201,10 +204,14 @@ class FermionHamiltonian(Tabular):
 
         Args:
             path: the file.
+            symmetry: 8 if the orbitals are real, so that ``(ij|kl)`` stands for ``(ji|kl)`` too,
+                or 4 if they are complex. By default the file tells, or else there is a warning.
+            spinors: whether each index is one mode, and not an orbital with two spins. By default
+                the header tells, and there is a warning if the integrals seem to disagree.
             max_orbitals: a header with more spatial orbitals is refused at once.
             cutoff: the share of the largest term up to which terms are dropped.
         """
-        found = read_fcidump(path, max_orbitals)
+        found = read_fcidump(path, max_orbitals, symmetry, spinors)
         return cls(found.operator, found.num_particles, cutoff, spins=found.spins)
 
     @classmethod
@@ -249,6 +256,31 @@ class FermionHamiltonian(Tabular):
             cutoff: the share of the largest term up to which terms are dropped.
         """
         found = read_pyscf(source)
+        return cls(found.operator, found.num_particles, cutoff, spins=found.spins)
+
+    @classmethod
+    def from_xyz(
+        cls,
+        path: str | os.PathLike[str],
+        basis: str = "sto-3g",
+        *,
+        charge: int | None = None,
+        spin: int | None = None,
+        active: tuple[int, int] | None = None,
+        cutoff: float = CUTOFF,
+    ) -> Self:
+        """From a geometry, in its restricted Hartree-Fock orbitals. This needs the ``pyscf`` extra.
+
+        Args:
+            path: an XYZ file, in angstrom.
+            basis: a basis set that PySCF knows.
+            charge: the molecule's charge; by default 0.
+            spin: the number of unpaired electrons; by default 0 or 1.
+            active: (orbitals, electrons), as for ``active_space``. Only their integrals are made,
+                so the basis may be large.
+            cutoff: the share of the largest term up to which terms are dropped.
+        """
+        found = read_xyz(path, basis, charge, spin, active)
         return cls(found.operator, found.num_particles, cutoff, spins=found.spins)
 
     @classmethod

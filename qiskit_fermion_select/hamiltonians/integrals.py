@@ -19,6 +19,7 @@ from .majorana import HERMITIAN_TOLERANCE
 
 MAX_INTEGRALS = 2**27
 """Two-body integrals that are held at once: all those of 107 orbitals."""
+_FILE_ROUNDING = 1e-5
 
 
 class Integrals(NamedTuple):
@@ -90,6 +91,28 @@ class SparseIntegrals:
         return not any(
             (self.two_body[i * n : (i + 1) * n] != self.two_body[i::n]).nnz for i in range(n)
         )
+
+    def in_physicists_order(self) -> bool:
+        """Whether another order has the symmetry of real orbitals, and this one is no repulsion.
+
+        In chemists' order a repulsion has ``|(ij|ij)| <= (ij|ji) <= (ii|jj)``. Symmetry alone
+        does not tell: a contact interaction in plane waves has that of the other orders too.
+        """
+        n = self.size
+        i, j = np.indices((n, n)).reshape(2, -1)
+        pair_hopping, exchange, coulomb = (
+            abs(self.two_body[rows, columns])
+            for rows, columns in [(i * n + j,) * 2, (i * n + j, j * n + i), (i * n + i, j * n + j)]
+        )
+        rounding = _FILE_ROUNDING * largest(self.two_body.data)
+        if max((pair_hopping - exchange).max(), (exchange - coulomb).max()) <= rounding:
+            return False
+        places, values = self.entries()
+        eightfold = [
+            largest((two_body_matrix(places[:, swap], values, n) - self.two_body).data) <= rounding
+            for swap in ([1, 0, 2, 3], [2, 1, 0, 3], [3, 1, 2, 0])
+        ]
+        return not eightfold[0] and any(eightfold[1:])
 
     def entries(self) -> tuple[np.ndarray, np.ndarray]:
         """The rows ``i j k l`` and the values of the non-zero two-body integrals."""

@@ -15,7 +15,7 @@ from .spins import halves
 
 def read_pyscf(source: Any) -> Source:
     """The integrals and electrons of a molecule, a mean field or an active space."""
-    gto, scf, mcscf = _pyscf("gto"), _pyscf("scf"), _pyscf("mcscf")
+    gto, scf, mcscf = pyscf_module("gto"), pyscf_module("scf"), pyscf_module("mcscf")
     _refuse_periodic(source)
     if isinstance(source, gto.Mole):
         if not source.nbas:
@@ -45,7 +45,7 @@ def read_pyscf(source: Any) -> Source:
 
 def hartree_fock(molecule: Any) -> Any:
     """A converged restricted mean field, open-shell if the molecule has spin."""
-    field = _pyscf("scf").RHF(molecule).run(verbose=0)
+    field = pyscf_module("scf").RHF(molecule).run(verbose=0)
     if not field.converged:
         field = field.newton().run(verbose=0)
     if not field.converged:
@@ -56,7 +56,8 @@ def hartree_fock(molecule: Any) -> Any:
     return field
 
 
-def _pyscf(name: str) -> ModuleType:
+def pyscf_module(name: str) -> ModuleType:
+    """A module of PySCF, which is optional."""
     return import_extra(f"pyscf.{name}", "pyscf")
 
 
@@ -78,7 +79,7 @@ def _active_integrals(space: Any) -> Operator:
             "pass the mean field, and call active_space on the result"
         )
     one_body, constant = space.get_h1eff()
-    two_body = _pyscf("ao2mo").restore(1, space.get_h2eff(), n)
+    two_body = pyscf_module("ao2mo").restore(1, space.get_h2eff(), n)
     return restricted_integrals(hermitian(one_body), two_body, constant, check_order=False)
 
 
@@ -101,6 +102,6 @@ def _all_integrals(field: Any) -> Operator:
 
 def _repulsion(field: Any, left: np.ndarray, right: np.ndarray) -> np.ndarray:
     """``(ij|kl)`` with i and j among the ``left`` orbitals, and k and l among the ``right``."""
-    ao2mo, n = _pyscf("ao2mo"), left.shape[1]
+    ao2mo, n = pyscf_module("ao2mo"), left.shape[1]
     atomic = field.mol if field._eri is None else field._eri
     return ao2mo.restore(1, ao2mo.general(atomic, (left, left, right, right)), n)

@@ -46,7 +46,13 @@ def read(tmp_path_factory):
 
     def read(data, **options):
         path.write_bytes(data if isinstance(data, bytes) else data.encode())
-        return FermionHamiltonian.from_fcidump(path, **options)
+        h = FermionHamiltonian.from_fcidump(path, **options)
+        # Whatever is read can be written and read back unchanged.
+        h.to_fcidump(path)
+        options |= {"symmetry": None, "spinors": None if h.spins is None else False}
+        back = FermionHamiltonian.from_fcidump(path, **options)
+        assert back == h and back.spins == h.spins
+        return h
 
     return read
 
@@ -66,7 +72,7 @@ def test_shipped_molecules(name):
         assert energy == pytest.approx(expected["fci_energy"], abs=1e-8)
 
 
-def test_files_of_other_programs(public_files):
+def test_files_of_other_programs(public_files, tmp_path):
     for case in json.loads((public_files / "fcidump" / "expected.json").read_text()):
         inconsistent = "inconsistent" in case["dialect"]
         with pytest.warns(UserWarning, match="parity") if inconsistent else nullcontext():
@@ -75,6 +81,8 @@ def test_files_of_other_programs(public_files):
         assert h.num_particles == (None if inconsistent else tuple(case["num_particles"]))
         energy = sector_energy(h.to_sparse_pauli_op(), *case["num_particles"])
         assert energy == pytest.approx(case["fci_energy"], abs=1e-8), case["file"]
+        h.to_fcidump(tmp_path / "copy")
+        assert FermionHamiltonian.from_fcidump(tmp_path / "copy") == h
 
 
 SPELLINGS = {

@@ -1,8 +1,10 @@
 from importlib import import_module
 
+import numpy as np
 import pytest
 
 from qiskit_fermion_select import FermionHamiltonian, TooLargeError
+from qiskit_fermion_select.hamiltonians import example_molecule
 from tests.reference.integrals import sector_energy
 
 pyscf = pytest.importorskip("pyscf")
@@ -46,3 +48,31 @@ def test_bad_input():
         FermionHamiltonian.from_pyscf(scf.RHF(mol))
     with pytest.raises(TooLargeError):
         FermionHamiltonian.from_pyscf(pyscf.M(atom="N 0 0 0; N 0 0 1.1", basis="cc-pv5z"))
+
+
+def test_a_core_hamiltonian_for_each_spin():
+    mol = pyscf.M(atom="H 0 0 0; H 0 0 0.9", spin=2, verbose=0)
+    field = scf.UHF(mol)
+    core, overlap = field.get_hcore(), field.get_ovlp()
+    field.get_hcore = lambda *_: np.array([core + 0.01 * overlap, core - 0.01 * overlap])
+    h = FermionHamiltonian.from_pyscf(field.run())
+    assert scf.UHF(mol).run().e_tot + 0.02 == energy(h)
+    assert scf.UHF(mol).run().e_tot - 0.02 == energy(h.with_particles((0, 2)))
+
+
+def test_a_periodic_cell_is_named():
+    cells, fields = import_module("pyscf.pbc.gto"), import_module("pyscf.pbc.scf")
+    cell = cells.M(atom="H 0 0 0; H 0 0 0.8", a=3 * np.eye(3), mesh=[9] * 3, verbose=0)
+    for source in (cell, fields.RHF(cell), fields.KUHF(cell)):
+        with pytest.raises(TypeError, match="periodic cell"):
+            FermionHamiltonian.from_pyscf(source)
+
+
+@pytest.mark.parametrize(
+    ("name", "particles", "orbitals", "hartree_fock"),
+    [("n2_dz", 5, 26, -108.95408660586625), ("h2o_dz", 5, 24, -76.0267607337689)],
+)
+def test_the_larger_examples(name, particles, orbitals, hartree_fock):
+    h = example_molecule(name)
+    assert (h.num_modes, h.num_particles) == (2 * orbitals, (particles, particles))
+    assert hartree_fock == energy(h.active_space(1, 2))

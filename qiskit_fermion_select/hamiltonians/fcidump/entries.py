@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._checks import TooLargeError
-from .text import Line
+from .text import Line, parse_number
 
 # Fortran drops the letter of a three-digit exponent: 0.1-100.
 _REAL = r"([+-]?(?:[0-9]++(?:\.[0-9]*+)?|\.[0-9]++)(?:[EeDdQq][+-]?[0-9]++|[+-][0-9]{3})?)"
@@ -16,7 +16,6 @@ _INDICES = r"(?:\s*+,\s*+|\s++)([0-9]{1,9})" * 4 + r"[\s,]*+(?:[!#].*)?\s*"
 _PLAIN = re.compile(rf"\s*+{_REAL}{_INDICES}")
 _SIX_COLUMNS = re.compile(rf"\s*+{_REAL}\s++{_REAL}{_INDICES}")
 _BRACKETS = re.compile(rf"\s*+\(\s*+{_REAL}\s*+,\s*+{_REAL}\s*+\){_INDICES}")
-_EXPONENT = re.compile(r"[DdQq]|(?<=[0-9.])(?=[+-])")
 
 
 @dataclass(frozen=True)
@@ -55,14 +54,14 @@ def read_entries(lines: Iterable[Line], norb: int) -> Entries:
                 five_columns = number
         elif match := _BRACKETS.fullmatch(line) or _SIX_COLUMNS.fullmatch(line):
             x, y, *places = match.groups()
-            imaginary.append(_number(y))
+            imaginary.append(parse_number(y))
             if not six_columns and match.re is _SIX_COLUMNS:
                 six_columns = number
         elif line.lstrip()[:1] in ("", "!", "#") or line.strip().upper() in ("/", "&END", "$END"):
             continue
         else:
             raise ValueError(f"line {number}: {_fault(line)}: {line.strip()[:100]!r}")
-        real.append(_number(x))
+        real.append(parse_number(x))
         indices.extend(map(int, places))
         numbers.append(number)
     if five_columns and six_columns:
@@ -81,13 +80,6 @@ def read_entries(lines: Iterable[Line], norb: int) -> Entries:
         "an index 0 is out of place: indices count from 1, as i j k l, i j 0 0, i 0 0 0 or 0 0 0 0",
     )
     return entries
-
-
-def _number(word: str) -> float:
-    try:
-        return float(word)
-    except ValueError:
-        return float(_EXPONENT.sub("e", word))
 
 
 def _fault(line: str) -> str:

@@ -33,9 +33,9 @@ class Header:
     spinors: bool
     """TREL: each index is a mode, and spin is not conserved."""
     complex_orbitals: bool
-    """SYMLZ or TREL: 4-fold symmetry even if all values are real."""
-    k_points: bool
-    """NPROP or KSYM: the orbitals may be complex even if all values are real."""
+    """SYMLZ: 4-fold symmetry even if all values are real."""
+    likely_complex: bool
+    """NPROP, KSYM or TREL: the orbitals may be complex even if all values are real."""
     full_one_body: bool
     """ITGENERAL: nothing is implied by symmetry."""
     full_two_body: bool
@@ -54,8 +54,13 @@ class Header:
         return None
 
 
-def read_header(lines: Iterator[Line], max_orbitals: int) -> tuple[Header, Line]:
-    """Consume the header. Also gives any entry that follows its end on the same line."""
+def read_header(
+    lines: Iterator[Line], max_orbitals: int, spinors: bool | None
+) -> tuple[Header, Line]:
+    """Consume the header. Also gives any entry that follows its end on the same line.
+
+    ``spinors`` overrides TREL.
+    """
     keys, rest = _read_keys(lines)
     if not _words(keys, "NORB"):
         raise ValueError(f"line {rest[0]}: the header ends without giving NORB")
@@ -65,7 +70,9 @@ def read_header(lines: Iterator[Line], max_orbitals: int) -> tuple[Header, Line]
                 f"line {_line(keys, name)}: {name} marks similarity-transformed (transcorrelated) "
                 "integrals, which are not Hermitian"
             )
-    spinors = _flag(keys, "TREL")
+    relativistic = _flag(keys, "TREL")
+    spinors = relativistic if spinors is None else spinors
+    k_points = any(_array(keys, "KSYM")) or any(n > 1 for n in _array(keys, "NPROP"))
     header = Header(
         norb=_integer(keys, "NORB"),
         nelec=_integer(keys, "NELEC"),
@@ -73,8 +80,8 @@ def read_header(lines: Iterator[Line], max_orbitals: int) -> tuple[Header, Line]
         blocks=_flag(keys, "IUHF"),
         interleaved=_flag(keys, "UHF"),
         spinors=spinors,
-        complex_orbitals=spinors or any(_array(keys, "SYMLZ")),
-        k_points=any(_array(keys, "KSYM")) or any(n > 1 for n in _array(keys, "NPROP")),
+        complex_orbitals=any(_array(keys, "SYMLZ")),
+        likely_complex=k_points or relativistic,
         full_one_body=_flag(keys, "ITGENERAL"),
         full_two_body=_flag(keys, "IGENERAL"),
     )

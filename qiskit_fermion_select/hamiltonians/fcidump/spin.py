@@ -10,7 +10,7 @@ from .header import Header
 from .symmetry import tolerance
 
 
-class Integrals(NamedTuple):
+class Listing(NamedTuple):
     """Entries with 0-based indices below ``size``: orbitals if ``spin_free``, else modes."""
 
     one: Entries
@@ -18,9 +18,11 @@ class Integrals(NamedTuple):
     constant: float
     size: int
     spin_free: bool
+    has_spins: bool
+    """Whether the first half of the modes is spin up, which is not so for spinors."""
 
 
-def assign_spins(entries: Entries, header: Header, doubts: list[str]) -> Integrals:
+def assign_spins(entries: Entries, header: Header, doubts: list[str]) -> Listing:
     """Work out the file's layout, check the entries against it, and split them by rank."""
     n = header.norb
     flagged = header.blocks or header.interleaved or header.spinors
@@ -46,13 +48,9 @@ def assign_spins(entries: Entries, header: Header, doubts: list[str]) -> Integra
     else:
         spin_free = not header.spinors
     one, two = entries[rank == 2], entries[rank == 4]
-    if spin_free and _looks_like_spin_orbitals(two, n):
-        doubts.append(
-            "the integrals look like those of spin orbitals or spinors, but are read as spatial "
-            "ones, since the header has neither UHF=.TRUE. nor TREL=.TRUE."
-        )
     constant = _constant(entries[(rank == 0) & ~separators], doubts)
-    return Integrals(replace(one, indices=one.indices[:, :2]), two, constant, size, spin_free)
+    one = replace(one, indices=one.indices[:, :2])
+    return Listing(one, two, constant, size, spin_free, has_spins=size > n or not header.spinors)
 
 
 def _constant(entries: Entries, doubts: list[str]) -> float:
@@ -76,7 +74,7 @@ def _from_blocks(entries: Entries, rank: np.ndarray, header: Header) -> tuple[En
         raise ValueError(
             f"line {entries.lines[-1]}: IUHF=1 needs five blocks, each ended by a 0 0 0 0 line, "
             "but there is one. DIRAC marks spinor integrals so; if the file lists all of them up "
-            "to 4-fold symmetry, replace IUHF=1 by TREL=.TRUE."
+            "to 4-fold symmetry, pass spinors=True (--spinors)"
         )
     if ends.sum() < 5:
         raise ValueError(
@@ -111,7 +109,7 @@ def _from_interleaved(entries: Entries, n: int) -> Entries:
     entries.refuse(
         _flips_spin(entries, down),
         "the integral flips a spin: with UHF=.TRUE., odd indices are up and even ones are down. "
-        "Spinors need TREL=.TRUE.",
+        "If the indices count spinors, pass spinors=True (--spinors)",
     )
     return replace(entries, indices=entries.indices // 2 + down * (n // 2))
 
@@ -126,19 +124,3 @@ def _check_shifted(entries: Entries, rank: np.ndarray, n: int) -> None:
     up_up, up_down, down_down = (((rank == 4) & (count == k)).any() for k in (0, 2, 4))
     if up_one != down_one or up_up != down_down or up_up > up_down:
         entries.refuse(count > 0, cause + "the integrals of one spin would be missing")
-
-
-def _looks_like_spin_orbitals(two: Entries, n: int) -> bool:
-    """Whether orbital 1 has a twin of equal density and no exchange, as its spin partner has."""
-    if n % 2 or (two.indices[:, ::2] == two.indices[:, 1::2]).all():
-        return False
-    for twin in {1, n // 2}:
-        pair = two[np.isin(two.indices, (0, twin)).all(axis=1) & (abs(two.values) > 1e-8)]
-        i, j, k, m = pair.indices.T
-        if (
-            set(i + k) == {0, twin, 2 * twin}
-            and ((i == j) & (k == m)).all()
-            and np.allclose(pair.values, pair.values[0], rtol=1e-8, atol=0)
-        ):
-            return True
-    return False

@@ -16,15 +16,20 @@ Group = Sequence[tuple[tuple[int, ...], bool]]
 """Permutations of the indices, the identity first, and whether each conjugates the value."""
 
 _HERMITIAN: Group = [((0, 1), False), ((1, 0), True)]
-_FOURFOLD: Group = [
+FOURFOLD: Group = [
     ((0, 1, 2, 3), False),
     ((2, 3, 0, 1), False),
     ((1, 0, 3, 2), True),
     ((3, 2, 1, 0), True),
 ]
 _EIGHTFOLD: Group = [
-    (order, False) for (i, j, k, m), _ in _FOURFOLD for order in ((i, j, k, m), (j, i, k, m))
+    (order, False) for (i, j, k, m), _ in FOURFOLD for order in ((i, j, k, m), (j, i, k, m))
 ]
+_IMAGES_DIFFER = "The integrals must be Hermitian and in chemists' order"
+_MATES_DIFFER = (
+    "The file is damaged, unless its orbitals are complex and it lists every integral up to "
+    "4-fold symmetry: only then pass symmetry=4 (--symmetry 4)"
+)
 
 
 def tolerance(values: np.ndarray | float, scale: float) -> np.ndarray:
@@ -46,11 +51,11 @@ def fill_one_body(entries: Entries, n: int, header: Header, scale: float) -> np.
 
 
 def fill_two_body(
-    entries: Entries, n: int, header: Header, scale: float, doubts: list[str]
+    entries: Entries, n: int, symmetry: int | None, scale: float
 ) -> scipy.sparse.csr_array:
-    """All two-body integrals, laid out as ``two_body_matrix``."""
-    if header.full_two_body and len(entries):
-        places, values = _fill(entries, n, _FOURFOLD[:1], scale)
+    """The pair matrix, filled by 4-fold or 8-fold symmetry. With None, nothing is implied."""
+    if symmetry is None and len(entries):
+        places, values = _fill(entries, n, FOURFOLD[:1], scale)
         i, j, k, m = entries.indices.T.astype(np.int64)
         entries.refuse(
             abs(adjoint_defect(places, values, n)[i * n + j, k * n + m])
@@ -59,23 +64,19 @@ def fill_two_body(
             "(ji|lk) listed",
         )
         return two_body_matrix(places, values, n)
-    real = not (header.complex_orbitals or header.k_points or np.iscomplexobj(entries.values))
-    if not real and not header.complex_orbitals and _lists_eightfold(entries, scale):
-        real = not (abs(entries.values.imag) > 1e-10 * scale).any()
-        doubts.append(
-            "the orbitals seem complex, but the file lists (ij|ij) without any (ij|ji), as for "
-            "real orbitals. The two-body integrals are "
-            + ("real, so they are filled 8-fold" if real else "complex, so some may be missing")
+    if symmetry == 8:
+        entries.refuse(
+            abs(entries.values.imag) > 1e-10 * scale,
+            "the integral is complex, so it cannot have 8-fold symmetry: leave symmetry= out",
         )
-        if real:
-            entries = replace(entries, values=entries.values.real)
-    return two_body_matrix(*_fill(entries, n, _EIGHTFOLD if real else _FOURFOLD, scale), n)
+        entries = replace(entries, values=entries.values.real)
+    places, values = _fill(entries, n, _EIGHTFOLD if symmetry == 8 else FOURFOLD, scale)
+    return two_body_matrix(places, values, n)
 
 
-def _lists_eightfold(entries: Entries, scale: float) -> bool:
-    """A repulsion has ``|(ij|ij)| <= (ij|ji)``, so a 4-fold list cannot hold only the first."""
-    i, j, k, m = entries.indices[abs(entries.values) > tolerance(0, scale)].T
-    return ((i != j) & (i == k) & (j == m)).any() and not ((i != j) & (i == m) & (j == k)).any()
+def class_keys(indices: np.ndarray, n: int, group: Group) -> np.ndarray:
+    """A number for each row, which it shares with its images."""
+    return _keys(indices, n, group).min(axis=0)
 
 
 def _keys(indices: np.ndarray, n: int, group: Group) -> np.ndarray:
@@ -99,10 +100,13 @@ def _fill(entries: Entries, n: int, group: Group, scale: float) -> tuple[np.ndar
     if (wrong := abs(excess) > tolerance(values, scale)).any():
         row = wrong.argmax()
         other = first[member[row]]
+        # Two entries that only the symmetry of real orbitals makes equal are right for others.
+        pair = entries.indices[[row, other]]
+        mates = len(group) == 8 and len(set(class_keys(pair, n, FOURFOLD))) == 2
         raise ValueError(
             f"line {entries.lines[row]}: the value {entries.values[row]:.9g} contradicts "
             f"{entries.values[other]:.9g} on line {entries.lines[other]}, which is the same "
-            "integral by symmetry. The integrals must be Hermitian and in chemists' order"
+            "integral by symmetry. " + (_MATES_DIFFER if mates else _IMAGES_DIFFER)
         )
     values = values[first]
     np.add.at(values, member, excess / np.bincount(member)[member])

@@ -4,6 +4,7 @@ import codecs
 import gzip
 import io
 import os
+import re
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -16,6 +17,8 @@ MAX_LINE_LENGTH = 2**16
 MAX_CHARACTERS = 2**32
 
 Line = tuple[int, str]
+
+_EXPONENT = re.compile(r"[DdQq]|(?<=[0-9.])(?=[+-])")
 
 
 @contextmanager
@@ -30,6 +33,14 @@ def open_lines(path: str | os.PathLike[str]) -> Iterator[Iterator[Line]]:
             yield _lines(stack.enter_context(io.TextIOWrapper(stream, encoding, errors="replace")))
         except (EOFError, gzip.BadGzipFile, zlib.error) as error:
             raise ValueError(f"the gzip data is cut off or damaged ({error})") from None
+
+
+def parse_number(word: str) -> float:
+    """A number as Python or Fortran writes it: ``1e-100``, ``1D-100`` or ``1.0-100``."""
+    try:
+        return float(word)
+    except ValueError:
+        return float(_EXPONENT.sub("e", word))
 
 
 def _encoding(start: bytes) -> str:
