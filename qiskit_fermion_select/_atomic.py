@@ -6,6 +6,8 @@ import shutil
 import tempfile
 from pathlib import Path
 
+from ._progress import interrupt_raises
+
 
 def check_writable(path: Path) -> None:
     """Refuse, before any work is done, a path that is a folder or lies in none."""
@@ -19,7 +21,10 @@ def write_atomically(path: Path, content: bytes) -> None:
     """Replace ``path`` by ``content`` in one step: a failure leaves the old file as it was."""
     target = path.resolve()
     try:
-        with tempfile.TemporaryDirectory(dir=target.parent, prefix=".partial-") as folder:
+        with (
+            interrupt_raises(),
+            tempfile.TemporaryDirectory(dir=target.parent, prefix=".partial-") as folder,
+        ):
             draft = Path(folder, target.name)
             with draft.open("wb") as file:
                 file.write(content)

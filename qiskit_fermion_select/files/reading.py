@@ -1,55 +1,74 @@
 """Reading a circuit from OpenQASM 2, OpenQASM 3 or QPY, whichever the content says it is."""
 
-import codecs
 import io
 import os
 import re
 from pathlib import Path
 
-from qiskit import QuantumCircuit, qasm2, qpy
+from qiskit import QuantumCircuit, qpy
 from qiskit.exceptions import QiskitError
 
-from .._checks import import_extra
+from .qasm2 import commented_phase, is_extended, read_qasm2
+from .source import decode, without_comments
 
 QASM2, QASM3, QPY = "OpenQASM 2", "OpenQASM 3", "QPY"
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_COMMENT = re.compile(r'("[^"\n]*")|//[^\n]*|/\*.*?\*/', re.DOTALL)
 
 
-def _code(content: bytes) -> str:
-    """The text without comments, which may be in any encoding, and with its lines kept."""
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
-    text = re.sub(r"\r+\n?", "\n", content.decode(encoding, errors="replace"))
-    text = _COMMENT.sub(lambda match: match[1] or " " + "\n" * match[0].count("\n"), text)
-    if bad := re.search("[\0\ufffd]", text):
-        line = text.count("\n", 0, bad.start()) + 1
-        raise ValueError(f"line {line} is not UTF-8 text, and the file is not QPY")
-    return text.replace("\xa0", " ")
+def read_circuit(path: str | os.PathLike[str]) -> QuantumCircuit:
+    """The circuit in an OpenQASM 2, OpenQASM 3 or QPY file, whatever the file is called.
+
+    It reads what Qiskit, Cirq, pytket, PyZX and Braket write. Qubits and bits come in the order
+    of their declarations. Physical qubit ``$k`` is qubit ``k`` of a circuit that has a layout.
+
+    Args:
+        path: The file. Those that it includes are looked for beside it.
+
+    Raises:
+        ValueError: for what a circuit cannot hold, with the construct and its line.
+    """
+    return read_with_format(Path(path))[0]
 
 
-def _read_qasm2(code: str, folder: Path) -> QuantumCircuit:
+def read_with_format(path: Path, *, countable: bool = False) -> tuple[QuantumCircuit, str]:
+    """The circuit in a file, and the name of the file's format.
+
+    With ``countable``, OpenQASM whose cost cannot be known is refused at the line that is to blame.
+    """
+    content = path.read_bytes()
     try:
-        return qasm2.loads(code, include_path=[folder])
-    except qasm2.QASM2ParseError:
-        # Qiskit writes gates such as swap without defining them. A file's own gates must win.
-        included = [folder / name for name in re.findall(r'include\s*"([^"]*)"', code)]
-        texts = [_code(p.read_bytes()) for p in included if p.name != "qelib1.inc" and p.is_file()]
-        own = set(re.findall(r"\b(?:gate|opaque)\s+(\w+)", "\n".join([code, *texts])))
-        known = [gate for gate in qasm2.LEGACY_CUSTOM_INSTRUCTIONS if gate.name not in own]
-        return qasm2.loads(code, include_path=[folder], custom_instructions=known)
+        if content.startswith(b"QISKIT"):
+            return _read_qpy(content), QPY
+        return _read_qasm(decode(content), path.parent, countable)
+    except RecursionError as error:
+        raise ValueError(f"{path}: its expressions or calls are nested too deeply") from error
+    except (ValueError, QiskitError) as error:
+        raise ValueError(f"{path}: {getattr(error, 'message', error)}") from error
 
 
-def _read_qasm3(code: str) -> QuantumCircuit:
-    importer = import_extra("qiskit_qasm3_import", "qasm3")
-    try:
-        return importer.parse(code)
-    except Exception as error:  # the parser and the converter share no base class
-        raise ValueError(f"not OpenQASM 3 that Qiskit reads: {error or 'syntax error'}") from error
+def _read_qasm(text: str, folder: Path, countable: bool) -> tuple[QuantumCircuit, str]:
+    code = without_comments(text)
+    if not code.strip():
+        raise ValueError("it holds no circuit")
+    version = _version(code)
+    if version == 2 and not is_extended(code):
+        circuit = read_qasm2(code, folder, countable)
+    else:
+        from .importer import run_program  # its parser is slow to import
+
+        circuit = run_program(code, folder, version=version, countable=countable)
+    if version == 3:
+        return circuit, QASM3
+    circuit.global_phase += commented_phase(text)
+    return circuit, QASM2
+
+
+def _version(code: str) -> int:
+    stated = re.match(r"\s*OPENQASM\s+(\d+)", code)
+    if stated is None:
+        return 2 if re.search(r"(qelib1|hqslib1\w*)\.inc", code) else 3
+    if stated[1] not in ("2", "3"):
+        raise ValueError(f"it is OpenQASM {stated[1]}, and only versions 2 and 3 are read")
+    return int(stated[1])
 
 
 def _read_qpy(content: bytes) -> QuantumCircuit:
@@ -60,25 +79,3 @@ def _read_qpy(content: bytes) -> QuantumCircuit:
     if len(circuits) != 1:
         raise ValueError(f"it holds {len(circuits)} circuits: save one circuit to a file")
     return circuits[0]
-
-
-def read_circuit(path: str | os.PathLike[str]) -> QuantumCircuit:
-    """The circuit in an OpenQASM 2, OpenQASM 3 or QPY file, whatever the file is called."""
-    return read_with_format(Path(path))[0]
-
-
-def read_with_format(path: Path) -> tuple[QuantumCircuit, str]:
-    """The circuit in a file, and the name of the file's format."""
-    content = path.read_bytes()
-    try:
-        if content.startswith(b"QISKIT"):
-            return _read_qpy(content), QPY
-        code = _code(content)
-        if not code.strip():
-            raise ValueError("it holds no circuit")
-        version = re.match(r"\s*OPENQASM\s+(\d+)", code)
-        if version[1] == "2" if version else "qelib1.inc" in code:
-            return _read_qasm2(code, path.parent), QASM2
-        return _read_qasm3(code), QASM3
-    except (ValueError, QiskitError) as error:
-        raise ValueError(f"{path}: {getattr(error, 'message', error)}") from error

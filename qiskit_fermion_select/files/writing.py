@@ -1,24 +1,30 @@
 """Writing a circuit in the format that the file's suffix names."""
 
 import io
-import math
 import os
-import warnings
 from pathlib import Path
 
-from qiskit import QuantumCircuit, qasm2, qpy
+from qiskit import QuantumCircuit, qpy
+from qiskit.exceptions import QiskitError
 
 from .._atomic import check_writable, write_atomically
 from .._checks import check_choice, check_type
-from .qasm3 import exact_qasm3
+from .exporter import qasm2_text, qasm3_text
 
 _SUFFIXES = (".qpy", ".qasm", ".qasm2", ".qasm3")
+
+
+class FormatError(ValueError):
+    """The format cannot hold the circuit, though another may."""
 
 
 def write_circuit(
     circuit: QuantumCircuit, path: str | os.PathLike[str], *, qasm_version: int = 3
 ) -> None:
-    """Write ``circuit`` whole or not at all, with its global phase where the format has one.
+    """Write ``circuit`` whole or not at all.
+
+    ``read_circuit`` gives it back with its qubits and bits in their order, its physical qubits and
+    its global phase. What the format cannot hold is refused, or named in a warning.
 
     Args:
         circuit: The circuit.
@@ -32,29 +38,23 @@ def write_circuit(
     check_writable(path)
     if suffix == ".qasm":
         suffix += str(qasm_version)
-    if suffix == ".qpy":
-        buffer = io.BytesIO()
-        qpy.dump(circuit, buffer)
-        write_atomically(path, buffer.getvalue())
-    elif suffix == ".qasm2":
-        write_atomically(path, _qasm2(circuit).encode())
-    elif getattr(circuit.global_phase, "parameters", None):
-        raise ValueError("the global phase depends on parameters, which only .qpy can hold")
-    else:
-        write_atomically(path, exact_qasm3(circuit).encode())
-
-
-def _qasm2(circuit: QuantumCircuit) -> str:
+    name, others, encode = _FORMATS[suffix]
     try:
-        text = qasm2.dumps(circuit)
-    except qasm2.QASM2ExportError as error:
-        raise ValueError(
-            f"cannot write this circuit as OpenQASM 2, use .qasm3 or .qpy: {error.message}"
-        ) from error
-    phase = float(circuit.global_phase)
-    if abs(math.remainder(phase, math.tau)) > 1e-9:
-        warnings.warn(
-            f"OpenQASM 2 cannot hold the global phase of {phase:.6g}; .qasm3 and .qpy keep it",
-            stacklevel=3,
-        )
-    return f"{text}\n"
+        content = encode(circuit)
+    except (ValueError, QiskitError) as error:
+        cause = getattr(error, "message", error)
+        raise FormatError(f"cannot write this circuit as {name}, use {others}: {cause}") from error
+    write_atomically(path, content)
+
+
+def _qpy(circuit: QuantumCircuit) -> bytes:
+    buffer = io.BytesIO()
+    qpy.dump(circuit, buffer)
+    return buffer.getvalue()
+
+
+_FORMATS = {
+    ".qpy": ("QPY", ".qasm3", _qpy),
+    ".qasm2": ("OpenQASM 2", ".qasm3 or .qpy", lambda circuit: qasm2_text(circuit).encode()),
+    ".qasm3": ("OpenQASM 3", ".qpy", lambda circuit: qasm3_text(circuit).encode()),
+}

@@ -1,0 +1,176 @@
+"""Branches, loops and boxes: decided or unrolled where they are static, and else kept."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from openqasm3 import ast
+from qiskit.circuit import Parameter
+from qiskit.circuit.classical import expr
+
+from . import dynamic
+from .expressions import cast, condition, evaluate, loop_values
+from .state import State
+from .steps import Box, Branch, For, Jump, Step, While
+from .values import Duration, describe, integer, is_dynamic
+
+MAX_PASSES = 1_000_000
+
+
+class Leave(Exception):
+    """A ``break``, ``continue`` or ``return`` on its way to what it leaves."""
+
+    def __init__(self, keyword: str, value: Any = None) -> None:
+        self.keyword, self.value = keyword, value
+
+
+def run_scope(statements: list[Any], state: State, names: dict[str, Any] | None = None) -> None:
+    """Run statements in a scope of their own, which starts with ``names``."""
+    with state.changed(scope=state.inner_scope()):
+        for name, value in (names or {}).items():
+            state.define(name, value)
+        state.run(statements)
+
+
+def run_if(node: ast.BranchingStatement, state: State) -> None:
+    """Run ``if`` and ``else``."""
+    _run_cases([(condition(node.condition, state), node.if_block)], node.else_block, state)
+
+
+def run_switch(node: ast.SwitchStatement, state: State) -> None:
+    """Run ``switch``, as a chain of ``if``."""
+    target = evaluate(node.target, state)
+    cases = []
+    for labels, body in node.cases:
+        for label in labels:
+            value = integer(evaluate(label, state), "a case")
+            if is_dynamic(target):
+                cases.append((dynamic.binary("==", target, value), body.statements))
+            else:
+                cases.append((integer(target, "what a switch tests") == value, body.statements))
+    _run_cases(cases, node.default.statements if node.default else [], state)
+
+
+def run_for(node: ast.ForInLoop, state: State) -> None:
+    """Keep a ``for`` loop if one body serves every pass, and else unroll it."""
+    values, name = loop_values(node.set_declaration, state), node.identifier.name
+    if not values or _keep_for(node, values, state):
+        return
+    if len(values[: MAX_PASSES + 1]) > MAX_PASSES:
+        _count_passes(MAX_PASSES + 1, state)
+    _unroll(node.block, ({name: cast(node.type, value, state)} for value in values), state)
+
+
+def run_while(node: ast.WhileLoop, state: State) -> None:
+    """Unroll a static ``while`` loop, and keep a dynamic one."""
+
+    def test() -> bool | expr.Expr:
+        before = len(state.steps)
+        value = condition(node.while_condition, state)
+        if len(state.steps) > before:
+            raise ValueError("the test of a 'while' loop cannot call a subroutine with gates")
+        return value
+
+    def passes() -> Iterator[dict[str, Any]]:
+        while (value := test()) is True:
+            yield {}
+        if value is not False:
+            if state.countable:
+                raise ValueError("a 'while' loop on measured bits has no known cost")
+            state.steps.append(While(value, _kept_block("while", node.block, state)))
+
+    _unroll(node.block, passes(), state)
+
+
+def run_jump(keyword: str, state: State) -> None:
+    """Run ``break`` or ``continue``."""
+    loop = max(k for k, block in enumerate(state.blocks) if block in ("for", "while", "unrolled"))
+    inside = state.blocks[loop + 1 :]
+    if "box" in inside:
+        raise ValueError(f"{keyword!r} cannot leave a box")
+    if state.blocks[loop] != "unrolled":
+        state.steps.append(Jump(keyword == "break"))
+    elif "if" in inside:
+        raise ValueError(
+            f"{keyword!r} cannot depend on a measurement in a loop that has to be unrolled"
+        )
+    else:
+        raise Leave(keyword)
+
+
+def run_box(node: ast.Box, state: State) -> None:
+    """Run ``box``."""
+    if node.annotations:
+        raise ValueError(f"the annotation @{node.annotations[0].keyword} on a box is not supported")
+    length = None if node.duration is None else duration(node.duration, state)
+    state.steps.append(Box(length, _kept_block("box", node.body, state)))
+
+
+def duration(node: Any, state: State) -> Duration:
+    """The value of ``node``, which must be a duration that Qiskit can hold."""
+    length = evaluate(node, state)
+    if not isinstance(length, Duration):
+        raise ValueError(f"expected a duration such as 20ns, got {describe(length)}")
+    if length.value < 0 or (length.unit == "dt" and length.value % 1):
+        raise ValueError(f"{length.value:g}{length.unit} is not a possible duration")
+    return Duration(int(length.value), "dt") if length.unit == "dt" else length
+
+
+def _kept_block(
+    keyword: str, statements: list[Any], state: State, names: dict[str, Any] | None = None
+) -> list[Step]:
+    steps: list[Step] = []
+    with state.changed(steps=steps, blocks=[*state.blocks, keyword]):
+        run_scope(statements, state, names)
+    return steps
+
+
+def _run_cases(cases: list[tuple[Any, list[Any]]], default: list[Any], state: State) -> None:
+    """Run the statements of the first case whose test holds, or else ``default``."""
+    cases = [case for case in cases if case[0] is not False]
+    if not cases or cases[0][0] is True:
+        run_scope(cases[0][1] if cases else default, state)
+        return
+    (test, statements), *rest = cases
+    branch = Branch(test, _kept_block("if", statements, state), [])
+    with state.changed(steps=branch.otherwise, blocks=[*state.blocks, "if"]):
+        _run_cases(rest, default, state)
+    state.steps.append(branch)
+
+
+def _keep_for(node: ast.ForInLoop, values: Sequence[Any], state: State) -> bool:
+    """Try the body with a ``Parameter`` for the index. Whatever needs its value makes that fail."""
+    extremes = [values[0], values[-1]] if isinstance(values, range) else values
+    if state.in_gate or not isinstance(node.type, ast.IntType | ast.UintType):
+        return False
+    if not all(isinstance(v, int) and cast(node.type, v, state) == v for v in extremes):
+        return False
+    name = node.identifier.name
+    checkpoint = state.checkpoint()
+    index = Parameter(state.unused_name(name))
+    try:
+        body = _kept_block("for", node.block, state, {name: index})
+    except ValueError:  # a real fault comes up again when the loop is unrolled
+        state.roll_back(checkpoint)
+        return False
+    kept = values if isinstance(values, range) else [int(value) for value in values]
+    state.steps.append(For(kept, index, body))
+    return True
+
+
+def _unroll(statements: list[Any], passes: Iterable[dict[str, Any]], state: State) -> None:
+    for names in passes:
+        _count_passes(1, state)
+        try:
+            with state.changed(blocks=[*state.blocks, "unrolled"]):
+                run_scope(statements, state, names)
+        except Leave as leave:
+            if leave.keyword == "return":
+                raise
+            if leave.keyword == "break":
+                break
+
+
+def _count_passes(number: int, state: State) -> None:
+    state.passes += number
+    if state.passes > MAX_PASSES:
+        raise ValueError(f"the loops that have to be unrolled make over {MAX_PASSES:,} passes")

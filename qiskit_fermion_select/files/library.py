@@ -1,0 +1,123 @@
+"""The gates that programs write into OpenQASM files without a definition."""
+
+from collections.abc import Callable
+from math import pi
+from typing import Any, NamedTuple
+
+from qiskit import QuantumCircuit
+from qiskit.circuit import Gate
+from qiskit.circuit import library as gates
+
+from .._qiskit import STANDARD_GATES
+
+
+class KnownGate(NamedTuple):
+    """A gate's signature, and the function from its angles to the gate."""
+
+    num_angles: int
+    num_qubits: int
+    make: Callable[..., Gate]
+
+
+def defined_gate(name: str, angles: tuple[Any, ...], definition: QuantumCircuit) -> Gate:
+    """A gate that is given by a circuit."""
+    gate = Gate(name, definition.num_qubits, list(angles))
+    gate.definition = definition
+    return gate
+
+
+def _composite(name: str, num_angles: int, num_qubits: int, fill: Callable[..., None]) -> KnownGate:
+    def make(*angles: Any) -> Gate:
+        definition = QuantumCircuit(num_qubits)
+        fill(definition, *angles)
+        return defined_gate(name, angles, definition)
+
+    return KnownGate(num_angles, num_qubits, make)
+
+
+def _phase_on(bits: str) -> KnownGate:
+    """A phase on one basis state of two qubits."""
+    zeros = [qubit for qubit, bit in enumerate(bits) if bit == "0"]
+
+    def fill(circuit: QuantumCircuit, angle: Any) -> None:
+        circuit.x(zeros)
+        circuit.cp(angle, 0, 1)
+        circuit.x(zeros)
+
+    return _composite(f"cphaseshift{bits}", 1, 2, fill)
+
+
+def _phased_swap(circuit: QuantumCircuit, angle: Any) -> None:
+    circuit.cx(1, 0)
+    circuit.p(angle, 0)
+    circuit.cx(0, 1)
+    circuit.cx(1, 0)
+
+
+def _phased_flip(circuit: QuantumCircuit, axis: Any) -> None:
+    circuit.r(pi, axis, 0)
+    circuit.global_phase = pi / 2
+
+
+def _molmer_sorensen(circuit: QuantumCircuit, axis0: Any, axis1: Any, angle: Any) -> None:
+    circuit.rz(-axis0, 0)
+    circuit.rz(-axis1, 1)
+    circuit.rxx(angle, 0, 1)
+    circuit.rz(axis0, 0)
+    circuit.rz(axis1, 1)
+
+
+def _canonical(circuit: QuantumCircuit, xx: Any, yy: Any, zz: Any) -> None:
+    circuit.rxx(xx, 0, 1)
+    circuit.ryy(yy, 0, 1)
+    circuit.rzz(zz, 0, 1)
+
+
+QISKIT = {
+    name: KnownGate(len(gate.params), gate.num_qubits, gate.base_class)
+    for name, gate in STANDARD_GATES.items()
+    if isinstance(gate, Gate) and gate.num_qubits
+}
+"""Qiskit's standard gates. They include those that Cirq, pytket and PyZX leave undefined."""
+
+
+def _renamed(**names: str) -> dict[str, KnownGate]:
+    return {name: QISKIT[original] for name, original in names.items()}
+
+
+COMMON = {
+    **QISKIT,
+    **_renamed(U="u", CX="cx", phase="p", cphase="cp", rc3x="rcccx", c3sqrtx="c3sx"),
+    "c3x": KnownGate(0, 4, gates.C3XGate),
+    "c4x": KnownGate(0, 5, gates.C4XGate),
+    "u0": KnownGate(1, 1, lambda _: gates.IGate()),
+}
+"""What any file may use: the above, and every version of ``stdgates.inc`` and ``qelib1.inc``."""
+
+BRAKET = {
+    **_renamed(i="id", si="sdg", ti="tdg", v="sx", vi="sxdg", phaseshift="p", prx="r"),
+    **_renamed(cnot="cx", ccnot="ccx", cv="csx", cphaseshift="cp", xx="rxx", yy="ryy", zz="rzz"),
+    **{f"cphaseshift{bits}": _phase_on(bits) for bits in ("00", "01", "10")},
+    "xy": KnownGate(1, 2, lambda angle: gates.XXPlusYYGate(-angle)),
+    "pswap": _composite("pswap", 1, 2, _phased_swap),
+    "gpi": _composite("gpi", 1, 1, _phased_flip),
+    "gpi2": KnownGate(1, 1, lambda axis: gates.RGate(pi / 2, axis)),
+    "ms": _composite("ms", 3, 2, _molmer_sorensen),
+}
+"""Amazon Braket's gates, which its files use with no ``include``."""
+
+QUANTINUUM = {
+    **_renamed(Rz="rz", U1q="r", RZZ="rzz"),
+    "ZZ": KnownGate(0, 2, lambda: gates.RZZGate(pi / 2)),
+    "Rxxyyzz": _composite("Rxxyyzz", 3, 2, _canonical),
+}
+"""The native gates of ``hqslib1.inc``, which pytket includes for Quantinuum's machines."""
+
+INCLUDES: dict[str, dict[str, KnownGate]] = {
+    "stdgates.inc": {},
+    "qelib1.inc": {},
+    "braket_gates.inc": BRAKET,
+    "hqslib1.inc": QUANTINUUM,
+    "hqslib1_dev.inc": QUANTINUUM,
+}
+"""The include files that need not be on disk, and what each adds to ``COMMON``."""

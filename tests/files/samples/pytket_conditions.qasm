@@ -1,0 +1,24 @@
+OPENQASM 2.0;
+include "hqslib1.inc";
+
+qreg q[7];
+creg c[3];
+creg out[5];
+creg tk_SCRATCH_BIT[4];
+measure q[0] -> c[0];
+x q[1];
+measure q[1] -> c[1];
+tk_SCRATCH_BIT[2] = (c[0] ^ c[1]);
+if(c==2) x q[2];
+if(c!=2) x q[3];
+measure q[2] -> out[0];
+measure q[3] -> out[1];
+if(tk_SCRATCH_BIT[2]==1) x q[4];
+if(c[1]==1) x q[6];
+if(c>=3) tk_SCRATCH_BIT[3] = 1;
+if(c<3) tk_SCRATCH_BIT[3] = 0;
+c = 5;
+measure q[4] -> out[2];
+measure q[6] -> out[4];
+if(tk_SCRATCH_BIT[3]==1) x q[5];
+measure q[5] -> out[3];
