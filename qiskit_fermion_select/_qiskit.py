@@ -6,7 +6,7 @@ what the public call gives.
 """
 
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from qiskit.circuit import CircuitInstruction, QuantumCircuit, Qubit
@@ -18,6 +18,8 @@ STANDARD_GATES = get_standard_gate_name_mapping()
 
 InstructionMaker = Callable[[Sequence[Qubit], Sequence[Any]], CircuitInstruction]
 """Takes a gate's qubits and its parameters."""
+DagAppender = Callable[[CircuitInstruction], Callable[[], object]]
+"""Takes an instruction, and gives a function that appends it each time that it is called."""
 
 
 @cache
@@ -30,7 +32,7 @@ def private_calls_work() -> bool:
     try:
         instruction = _private_maker("crz")(circuit.qubits[::-1], [0.5])
         circuit._append(instruction)
-        _private_dag_appender(dag)(instruction)
+        _private_dag_appender(dag)(instruction)()
     except (AttributeError, ImportError, TypeError):
         return False
     return circuit == expected and dag == circuit_to_dag(expected)
@@ -42,11 +44,11 @@ def _private_maker(name: str) -> InstructionMaker:
     return lambda qubits, parameters: make(gate, qubits, parameters)
 
 
-def _private_dag_appender(dag: DAGCircuit) -> Callable[[CircuitInstruction], object]:
+def _private_dag_appender(dag: DAGCircuit) -> DagAppender:
     from qiskit.dagcircuit import DAGOpNode
 
     append, node = dag._apply_op_node_back, DAGOpNode.from_instruction
-    return lambda instruction: append(node(instruction), check=False)
+    return lambda instruction: partial(append, node(instruction), check=False)
 
 
 def instruction_maker(name: str) -> InstructionMaker:
@@ -64,13 +66,32 @@ def circuit_appender(circuit: QuantumCircuit) -> Callable[[CircuitInstruction], 
     return lambda instruction: circuit.append(instruction, copy=False)
 
 
-def dag_appender(dag: DAGCircuit) -> Callable[[CircuitInstruction], object]:
-    """A function that appends instructions which are known to fit ``dag``."""
+def dag_appender(dag: DAGCircuit) -> DagAppender:
+    """A function that prepares instructions, which are known to fit ``dag``, for appending."""
     if private_calls_work():
         return _private_dag_appender(dag)
-    return lambda instruction: dag.apply_operation_back(
-        instruction.operation, instruction.qubits, instruction.clbits, check=False
-    )
+    append = partial(dag.apply_operation_back, check=False)
+    return lambda item: partial(append, item.operation, item.qubits, item.clbits)
+
+
+def with_layout_of(source: QuantumCircuit, circuit: QuantumCircuit) -> QuantumCircuit:
+    """``circuit``, which has the qubits of ``source``, with its layout unless it has its own."""
+    if source.layout is None or circuit.layout is not None:
+        return circuit
+    if private_calls_work():
+        circuit._layout = source.layout
+    if circuit.layout is not None:
+        return circuit
+    result = source.copy_empty_like(circuit.name, vars_mode="drop")
+    result.global_phase = 0
+    result.add_register(*(register for register in circuit.cregs if register not in source.cregs))
+    result.compose(circuit, inplace=True, copy=False)
+    return result
+
+
+def is_defined_in_qasm2(gate: object) -> bool:
+    """Whether ``gate`` comes from a ``gate`` statement. Its class has no public name."""
+    return type(gate).__module__.startswith("qiskit.qasm2")
 
 
 def sampler_backend(sampler: object) -> Any:

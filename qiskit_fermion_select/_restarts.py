@@ -11,6 +11,12 @@ from ._progress import Progress
 _Result = TypeVar("_Result")
 
 
+def check_executor(executor: object) -> None:
+    """Refuse an ``executor`` that is not ``None`` and has no ``submit``. Dask's client has one."""
+    if executor is not None and not callable(getattr(executor, "submit", None)):
+        raise TypeError(f"executor must be a concurrent.futures.Executor, got {executor!r}")
+
+
 def best_of(
     run: Callable[[int], _Result],
     number: int,

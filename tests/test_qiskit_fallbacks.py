@@ -1,7 +1,7 @@
 from types import SimpleNamespace
 
 import pytest
-from qiskit import QuantumCircuit
+from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import Parameter
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.primitives import BackendSamplerV2
@@ -36,6 +36,22 @@ def test_public_calls_build_the_same_circuits(build, monkeypatch):
     monkeypatch.delattr(_qiskit, "_private_maker")
     monkeypatch.delattr(_qiskit, "_private_dag_appender")
     assert build() == fast
+
+
+def test_public_calls_keep_a_layout(monkeypatch):
+    circuit = QuantumCircuit(3, 1, global_phase=0.3)
+    circuit.reset(2)
+    circuit.ccx(0, 1, 2)
+    circuit.cz(2, 0)
+    circuit.ccx(0, 1, 2)
+    circuit.measure(0, 0)
+    circuit = transpile(circuit, initial_layout=[2, 0, 1], optimization_level=0)
+    manager = clifford_t_pass_manager(measured=True)
+    fast = manager.run(circuit)
+    monkeypatch.setattr(_qiskit, "private_calls_work", lambda: False)
+    slow = manager.run(circuit)
+    assert slow == fast
+    assert slow.layout == fast.layout == circuit.layout
 
 
 def test_a_missing_private_call_is_noticed(monkeypatch):

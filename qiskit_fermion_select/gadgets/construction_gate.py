@@ -1,7 +1,7 @@
 """The base of gates that build their own controlled, inverse and ancilla-assisted circuits."""
 
 import copy
-from typing import Self
+from typing import Any, Self
 
 from qiskit.circuit import Gate, QuantumCircuit
 
@@ -54,6 +54,22 @@ class ConstructionGate(Gate):
         gate = copy.copy(self)
         gate.definition = None
         return gate
+
+    def __deepcopy__(self, memo: dict[int, Any] | None = None) -> Self:
+        gate = super().__deepcopy__(memo)
+        if self.is_parameterized():
+            gate.definition = None  # Qiskit would share one with no gates, and bind both at once
+        return gate
+
+    def _qasm_decomposition(self) -> Gate:
+        """What Qiskit's exporters write, if they ask. They would apply a time of t/2 twice."""
+        return self.definition.to_gate() if self.is_parameterized() else self
+
+    def reverse_ops(self) -> Gate:
+        """A plain gate with the definition's gates in reverse order, which no construction has."""
+        circuit = self.definition.reverse_ops()
+        circuit.name = f"{self.name}_reverse"
+        return circuit.to_gate(label=self.label)
 
     def control(
         self,

@@ -5,17 +5,26 @@ from typing import Any
 import numpy as np
 from qiskit.circuit import QuantumCircuit
 from qiskit.circuit.library import PauliEvolutionGate
-from qiskit.quantum_info import SparsePauliOp
+from qiskit.quantum_info import SparseObservable, SparsePauliOp
 from qiskit.synthesis import LieTrotter, SuzukiTrotter
 
 from ..hamiltonians import FermionHamiltonian
 from ..trotter import trotter_circuit
 
 _OPTIONS = ("schedule", "connectivity")
+_MAX_PROJECTORS = 4  # k of them in a term make 2^k Paulis, and two-body terms need only two
+
+
+def _most_projectors(observable: SparseObservable) -> int:
+    counts = (sum(letter not in "XYZ" for letter in term.bit_labels()) for term in observable)
+    return max(counts, default=0)
 
 
 def _hamiltonian(gate: PauliEvolutionGate) -> FermionHamiltonian | None:
     parts = gate.operator if isinstance(gate.operator, list) else [gate.operator]
+    observables = [part for part in parts if isinstance(part, SparseObservable)]
+    if any(_most_projectors(observable) > _MAX_PROJECTORS for observable in observables):
+        return None
     operator = SparsePauliOp.sum(
         [
             part if isinstance(part, SparsePauliOp) else SparsePauliOp.from_sparse_observable(part)

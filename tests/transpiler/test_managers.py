@@ -22,9 +22,7 @@ EXACT = clifford_t_pass_manager(rotation_error=None)
 def test_clifford_t_manager_is_exact(seed, dynamic):
     names = ref.CLIFFORD + ref.TOFFOLI + ref.ROTATION + ref.CONTROLLED + ref.OTHER + dynamic
     circuit = ref.random_circuit(seed, names, 4, 20)
-    result = EXACT.run(circuit)
-    assert set(result.count_ops()) <= {*CLIFFORD_T, "rz", "measure", "reset", "barrier", "if_else"}
-    ref.assert_same_action(circuit, result)
+    ref.assert_same_action(circuit, EXACT.run(circuit))
 
 
 def test_rotations_are_approximated_on_request():

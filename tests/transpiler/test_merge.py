@@ -7,8 +7,8 @@ from qiskit.circuit import Gate, Parameter
 
 from qiskit_fermion_select import count_resources
 from qiskit_fermion_select.transpiler import MergeRotations
-from qiskit_fermion_select.transpiler.merge import frame
-from qiskit_fermion_select.transpiler.steps import step_pass
+from qiskit_fermion_select.transpiler.merge import sweep
+from qiskit_fermion_select.transpiler.steps import block
 from tests.reference import circuits as ref
 
 
@@ -28,7 +28,7 @@ def test_random_circuits_keep_their_action(seed, others):
 def test_forgetting_old_rotations_is_safe(seed):
     circuit = ref.random_circuit(seed, ["t", "rz", "cx", "cx", "h"], 3, 80)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(frame, "WINDOW", 4)
+        patch.setattr(sweep, "WINDOWS", (2, 4))
         ref.assert_same_action(circuit, MergeRotations()(circuit))
 
 
@@ -57,7 +57,7 @@ def test_parameters_that_cancel_can_still_be_bound():
 
 
 def test_very_many_parameters(monkeypatch):
-    monkeypatch.setattr(step_pass, "MAX_PHASE_TERMS", 250)
+    monkeypatch.setattr(block, "MAX_PHASE_TERMS", 250)
     circuit = QuantumCircuit(1)
     for index in range(300):
         circuit.p(Parameter(f"a{index}"), 0)

@@ -115,3 +115,43 @@ def test_ancillas_are_known_to_the_layout():
 def test_bad_ancilla_counts(value, error):
     with pytest.raises(error, match="max_ancillas"):
         ParallelizeControlledRotations(value)
+
+
+def test_equal_rotations_go_through_their_hamming_weight():
+    circuit = QuantumCircuit(7)
+    circuit.rz(0.3, [0, 1])
+    circuit.rx(-0.3, 2)
+    circuit.p(0.3, 3)
+    circuit.ry(0.3, 4)
+    circuit.rzz(-0.3, 5, 6)
+    for ancillas, rotations in ((1, 4), (4, 3)):
+        result = ParallelizeControlledRotations(ancillas, hamming_weight=True)(circuit)
+        assert (count_resources(result).rotation_count, result.num_qubits) == (
+            rotations,
+            7 + ancillas,
+        )
+        ref.assert_same_action(circuit, result)
+    with pytest.raises(ValueError, match="max_ancillas"):
+        ParallelizeControlledRotations(hamming_weight=True)
+
+
+def test_hamming_weight_of_controlled_rotations_by_a_parameter():
+    circuit, (angle,) = QuantumCircuit(4), ParameterVector("a", 1)
+    circuit.crz(2 * angle + 0.1, [1, 2, 3], 0)
+    result = ParallelizeControlledRotations(1, hamming_weight=True)(circuit)
+    assert count_resources(result).rotation_count == 3
+    ref.assert_same_action(*(c.assign_parameters([0.7]) for c in (circuit, result)))
+
+
+@given(st.integers(0, 2**32))
+def test_hamming_weight_keeps_the_action_of_random_circuits(seed):
+    circuit = QuantumCircuit(5, 1)
+    for part in range(2):
+        circuit.compose(
+            ref.random_circuit(seed + part, ref.CONTROLLED + ref.DYNAMIC, 5, 4), inplace=True
+        )
+        circuit.barrier()
+        circuit.ry(0.3, range(5))
+    result = ParallelizeControlledRotations(3, hamming_weight=True)(circuit)
+    assert count_resources(result).rotation_count < count_resources(circuit).rotation_count
+    ref.assert_same_action(circuit, result)

@@ -2,10 +2,10 @@ import io
 
 import numpy as np
 import pytest
-from qiskit import QuantumCircuit, qpy, transpile
+from qiskit import QuantumCircuit, qasm3, qpy, transpile
 from qiskit.circuit import Parameter
 from qiskit.circuit.library import PauliEvolutionGate
-from qiskit.quantum_info import Operator, SparsePauliOp
+from qiskit.quantum_info import Operator, SparseObservable, SparsePauliOp
 from qiskit.synthesis import LieTrotter, QDrift, SuzukiTrotter
 from qiskit.transpiler.passes import HLSConfig
 from qiskit_nature.second_q.mappers import JordanWignerMapper
@@ -88,3 +88,35 @@ def test_fermionic_swap_on_a_qiskit_nature_operator(order, error):
     h = FermionHamiltonian.from_sparse_pauli_op(operator)
     ref.assert_same_action(trotter_circuit(h, 0.2, 3, order, fourth_order="suzuki"), result)
     assert np.linalg.norm(Operator(result).data - expm(-0.2j * operator.to_matrix()), 2) < error
+
+
+def test_fermionic_swap_takes_two_projectors_and_declines_many_at_once():
+    assert FermionicSwapSynthesis().run(PauliEvolutionGate(SparseObservable("1" * 40), 0.1)) is None
+    circuit = FermionicSwapSynthesis().run(PauliEvolutionGate(SparseObservable("11"), 0.1))
+    np.testing.assert_allclose(Operator(circuit).data, np.diag([1, 1, 1, np.exp(-0.1j)]), atol=1e-9)
+
+
+@pytest.mark.parametrize("cached", [False, True])
+def test_a_reversed_gate_stays_reversed(cached):
+    gate = SwapUpGate(3)
+    expected = Operator((gate if cached else SwapUpGate(3)).definition.reverse_ops())
+    assert Operator(gate.reverse_ops()) == expected
+    assert Operator(gate.reverse_ops().inverse()) == expected.adjoint()
+
+
+def test_a_cached_definition_takes_every_binding():
+    constant = FermionHamiltonian.from_terms({"": 1.0}, 2)
+    circuit = holding(FermionEvolutionGate(constant, Parameter("t")))
+    assert circuit.data[0].operation.definition.size() == 0
+    for time in (0.1, 0.2):
+        found = Operator(circuit.assign_parameters([time])).data
+        np.testing.assert_allclose(found, np.exp(-1j * time) * np.eye(4))
+
+
+def test_a_time_that_is_an_expression_survives_openqasm_3():
+    time, circuit = Parameter("t"), QuantumCircuit(2)
+    hop = FermionHamiltonian.from_terms({"+_0 -_1": 1, "+_1 -_0": 1})
+    for expression in (time / 2, time, time * Parameter("u")):
+        circuit.append(FermionEvolutionGate(hop, expression), [0, 1])
+    loaded = qasm3.loads(qasm3.dumps(circuit))
+    assert Operator(loaded.assign_parameters([0.4, 3])).equiv(circuit.assign_parameters([0.4, 3]))

@@ -2,9 +2,6 @@
 
 from collections.abc import Sequence
 
-WINDOW = 1 << 15
-"""At least this many of the latest rotations and obstacles are remembered."""
-
 # i^k X^x Z^z as (x, z, k, clashes): bit j of `clashes` is set if it anticommutes with mark j.
 _Pauli = tuple[int, int, int, int]
 Axis = tuple[int, int]
@@ -22,14 +19,13 @@ _WORDS = {
     "sxdg": "hszh",
 }
 CLIFFORDS = frozenset((*_WORDS, "cx", "cz", "swap"))
-TO_Z = {"X": ("h",), "Y": ("sx",), "Z": ()}
-"""The gates that turn each Pauli into Z."""
-FROM_Z = {"X": ("h",), "Y": ("sxdg",), "Z": ()}
 
 
 def _times(a: _Pauli, b: _Pauli, power: int = 0) -> _Pauli:
-    power += a[2] + b[2] + 2 * (a[1] & b[0]).bit_count()
-    return a[0] ^ b[0], a[1] ^ b[1], power & 3, a[3] ^ b[3]
+    ax, az, a_power, a_clashes = a
+    bx, bz, b_power, b_clashes = b
+    power += a_power + b_power + 2 * (az & bx).bit_count()  # Z X = -X Z
+    return ax ^ bx, az ^ bz, power & 3, a_clashes ^ b_clashes
 
 
 def _negated(a: _Pauli) -> _Pauli:
@@ -39,10 +35,12 @@ def _negated(a: _Pauli) -> _Pauli:
 class Frame:
     """Each qubit's X and Z, pulled back through the Clifford gates to the start of the circuit.
 
-    A mark records that something happened about a qubit's Z. Marks are numbered in time order.
+    A mark records that something happened about a qubit's Z. Marks are numbered in time order,
+    and at least the latest ``window`` of them are remembered.
     """
 
-    def __init__(self, num_qubits: int) -> None:
+    def __init__(self, num_qubits: int, window: int = 1) -> None:
+        self._window = window
         self._x: list[_Pauli] = [(1 << qubit, 0, 0, 0) for qubit in range(num_qubits)]
         self._z: list[_Pauli] = [(0, 1 << qubit, 0, 0) for qubit in range(num_qubits)]
         self._oldest = self._next = self._live = 0
@@ -71,6 +69,10 @@ class Frame:
                 else:
                     z[a] = _negated(z[a])
 
+    def row(self, letter: str, qubit: int) -> tuple[int, int, int]:
+        """The Pauli i^k X^x Z^z that the qubit's ``"X"`` or ``"Z"`` stands for, as (x, z, k)."""
+        return (self._x if letter == "X" else self._z)[qubit][:3]
+
     def axis(self, qubit: int) -> tuple[Axis, int]:
         """The Pauli that the qubit's Z stands for, and its sign."""
         x, z, power, _ = self._z[qubit]
@@ -78,11 +80,11 @@ class Frame:
 
     def mark(self, qubit: int) -> int:
         """Record a rotation about the qubit's Z, or an obstacle that commutes with only that."""
-        if self._next - self._oldest == 2 * WINDOW:
-            self._oldest += WINDOW
-            self._live >>= WINDOW
+        if self._next - self._oldest == 2 * (window := self._window):
+            self._oldest += window
+            self._live >>= window
             for paulis in (self._x, self._z):
-                paulis[:] = [(x, z, power, clashes >> WINDOW) for x, z, power, clashes in paulis]
+                paulis[:] = [(x, z, power, clashes >> window) for x, z, power, clashes in paulis]
         bit = 1 << (self._next - self._oldest)
         x, z, power, clashes = self._x[qubit]
         self._x[qubit] = x, z, power, clashes | bit
@@ -94,7 +96,9 @@ class Frame:
         """Take away a mark that ``reaches`` has just found."""
         self._live ^= 1 << (mark - self._oldest)
 
-    def reaches(self, qubit: int, mark: int) -> bool:
-        """Whether the qubit's Z commutes with everything since ``mark``."""
+    def reaches(self, qubit: int, mark: int) -> bool | None:
+        """Whether the qubit's Z commutes with all since ``mark``; ``None`` if that is forgotten."""
         age = mark - self._oldest
-        return age >= 0 and not (self._z[qubit][3] >> age) & (self._live >> age)
+        if (self._z[qubit][3] & self._live) >> max(age, 0):
+            return False
+        return True if age >= 0 else None

@@ -1,20 +1,29 @@
-"""Following rotation depth along wires, gate by gate, as ``count_resources`` defines it."""
+"""Following rotation depth along wires, gate by gate, as ``count_resources`` defines it.
+
+Nothing large is expanded to find its depth. A long loop or a wide matrix makes all its wires wait
+for each other instead.
+"""
 
 from collections.abc import Hashable, Iterable, MutableSequence, Sequence
 from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
-from qiskit.circuit import CircuitInstruction, QuantumCircuit
+from qiskit.circuit import BoxOp, CircuitInstruction, ControlFlowOp, ForLoopOp, QuantumCircuit
+from qiskit.circuit.library import PauliEvolutionGate
 from qiskit.exceptions import QiskitError
 
 from ..._qiskit import circuit_appender
 from ...resources import elementary_steps
 from ..steps.angles import turns_of
-from ..steps.step import STANDARD, Step
+from ..steps.composites import body_of
+from ..steps.step import OPAQUE, STANDARD, Step, is_directive, read_body
 
 Profile = Sequence[tuple[int, int, int]]
 """Events (a, b, r): a gate's wires a and b wait for each other, and then take r rotations."""
+_MAX_MATRIX_QUBITS = 3
+_MAX_REPEATS = 8  # of a loop's body or a product formula, that are followed one by one
+_MAX_EVENTS = 1000  # in a loop that is followed so
 
 
 def advance(levels: MutableSequence[int], wires: Sequence[int], events: Iterable[Any]) -> None:
@@ -27,6 +36,54 @@ def advance(levels: MutableSequence[int], wires: Sequence[int], events: Iterable
 def _waiting(wires: Sequence[int]) -> list[tuple[int, int, int]]:
     chain = [(a, b, 0) for a, b in pairwise(wires)]
     return chain + chain[-2::-1]
+
+
+def _as_one(width: int, rotations: int) -> Profile:
+    """Events that make ``width`` wires wait for each other before and after some rotations."""
+    wait = _waiting(range(width))
+    return [*wait, (0, 0, rotations), *wait] if width else []
+
+
+def _loop_profile(loop: ForLoopOp, width: int) -> Profile:
+    values, parameter, body = loop.params
+    once = _body_profile(body)
+    if len(values) <= _MAX_REPEATS and len(values) * len(once) <= _MAX_EVENTS:
+        if parameter not in body.parameters:
+            return [*once] * len(values)
+        bodies = (body.assign_parameters({parameter: value}) for value in values)
+        return [event for bound in bodies for event in _body_profile(bound)]
+    levels = [0] * width
+    advance(levels, range(width), once)
+    return _as_one(width, len(values) * max(levels, default=0))
+
+
+def _body_profile(body: QuantumCircuit) -> Profile:
+    return joint_profile(read_body(body, body.clbits), range(body.num_qubits), body.clbits)
+
+
+def _opaque_profile(step: Step) -> Profile:
+    operation, width = step.operation, len(step.qubits) + len(step.clbits)
+    if isinstance(operation, BoxOp):
+        return _body_profile(operation.body)
+    if isinstance(operation, ForLoopOp):
+        return _loop_profile(operation, width)
+    if isinstance(operation, ControlFlowOp):
+        cases = map(_body_profile, operation.blocks)
+        return [*_waiting(range(width)), *max(cases, key=rotations_in, default=[])]
+    if is_directive(step):
+        return _waiting(range(width))
+    if (body := body_of(step)) is not None:
+        return joint_profile(body[0], step.qubits, step.clbits)
+    if isinstance(operation, PauliEvolutionGate):
+        is_small = getattr(operation.synthesis, "reps", 1) <= _MAX_REPEATS
+    else:
+        is_small = len(step.qubits) <= _MAX_MATRIX_QUBITS
+    return _measure(step) if is_small else _as_one(width, 1)
+
+
+def rotations_in(profile: Profile) -> int:
+    """How many rotations a gate with these events has."""
+    return sum(event[2] for event in profile)
 
 
 def _measure(step: Step) -> Profile:
@@ -56,12 +113,14 @@ def _cell(key: Hashable) -> list[Profile]:
 def profile_of(step: Step) -> Profile:
     """The events of a step, on its qubits and then its clbits."""
     name, width = step.name, len(step.qubits)
+    if name == OPAQUE:
+        return _opaque_profile(step)
     kind: Hashable
     if step.angle is not None:
         kind = turns_of(step.angle)  # definitions only halve angles, so others stay off pi/4
     elif name in ("u", "u2", "u3") and (name == "u2" or turns_of(step.operation.params[0]) is None):
         kind = tuple(map(turns_of, step.operation.params))
-    elif name and (step.operation is None or not step.operation.params):
+    elif step.operation is None or not step.operation.params:
         kind = None
     else:
         return _measure(step)
@@ -71,11 +130,13 @@ def profile_of(step: Step) -> Profile:
     return cell[0]
 
 
-def joint_profile(steps: Sequence[Step], qubits: Sequence[int]) -> Profile:
-    """The events of several steps that act on ``qubits``."""
-    number = {qubit: index for index, qubit in enumerate(qubits)}
-    return [
-        (number[step.qubits[a]], number[step.qubits[b]], rotations)
-        for step in steps
-        for a, b, rotations in profile_of(step)
-    ]
+def joint_profile(
+    steps: Sequence[Step], qubits: Sequence[int], clbits: Sequence[Any] = ()
+) -> Profile:
+    """The events of several steps that act on ``qubits`` and ``clbits``."""
+    number = {wire: index for index, wire in enumerate((*qubits, *clbits))}
+    events = []
+    for step in steps:
+        wires = [number[wire] for wire in (*step.qubits, *step.clbits)]
+        events += [(wires[a], wires[b], rotations) for a, b, rotations in profile_of(step)]
+    return events

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ..steps.angles import add_up, turns_of
-from ..steps.step import Step, axes
+from ..steps.angles import add_up, settled, turns_of
+from ..steps.step import Step, axes, is_classical
 from .depth import Profile
 from .forests import Partition
 from .layers import ZERO, Literal, Term
@@ -63,7 +63,7 @@ def gather(circuit: Sequence[Placed], num_qubits: int, *, commute: bool) -> list
     slots: dict[int, list[Placed]] = defaultdict(list)
     for placed in circuit:
         name, wires = placed.step[:2]
-        if not name and placed.step.operation.name not in ("barrier", "reset", "delay", "unitary"):
+        if is_classical(placed.step):
             wires = (*wires, classical)
         rotates = name in _ROTATIONS and any(event[2] for event in placed.profile)
         slot = 0
@@ -97,7 +97,7 @@ def polynomial_of(group: Group, *, join: bool) -> Polynomial:
     """
     number = {qubit: index for index, qubit in enumerate(group.axes)}
     parts: dict[Term, list[Any]] = defaultdict(list)
-    phases = []
+    phases: list[Any] = []
 
     def rotate(controls: Sequence[Literal], target: int, angle: Any) -> None:
         parts[Term((ZERO, target))].append(angle / 2 if controls else angle)
@@ -127,7 +127,7 @@ def polynomial_of(group: Group, *, join: bool) -> Polynomial:
             phases.append(angle)
     costly, cheap = {}, {}
     for term, summands in parts.items():
-        angle = add_up(summands)
+        angle = settled(add_up(summands), phases)
         if (turns := turns_of(angle)) is None:
             costly[term] = angle
         elif turns or abs(angle) > 1e-15:

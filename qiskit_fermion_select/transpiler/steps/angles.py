@@ -13,17 +13,40 @@ from qiskit.circuit import Parameter
 
 from ...resources import eighth_turns
 
+EIGHTH = math.pi / 4
+"""The angle of a T gate, an eighth of a turn."""
+MAX_ANGLE = 1e4
+"""Past this, adding angles in floating point loses more than 1e-12."""
 MAX_PARAMETERS = 100
 """The most parameters that are gathered in one merged angle."""
 MAX_PHASE_TERMS = 2000
 """The most terms in the global phase; each further one is a gate of its own."""
 SHORT_SUM = 12
 """Qiskit can quickly halve a sum of this many terms."""
+_NOT_SYMBOLIC = (float, int, type(None))
 
 
 def is_symbolic(angle: Any) -> bool:
     """Whether an angle is an expression in parameters."""
-    return not isinstance(angle, float | int)
+    return not isinstance(angle, _NOT_SYMBOLIC)
+
+
+def wrapped(angle: float) -> float:
+    """The angle modulo 4 pi, the period of every standard gate, in [-2 pi, 2 pi].
+
+    Sine and cosine reduce their argument exactly, which a remainder by a rounded pi does not.
+    """
+    return 2 * math.atan2(math.sin(angle / 2), math.cos(angle / 2))
+
+
+def bounded(angle: Any, gate: str) -> Any:
+    """A gate's angle as an expression in parameters, or a float of at most ``MAX_ANGLE``."""
+    if getattr(angle, "parameters", None):
+        return angle
+    number = float(angle)
+    if not math.isfinite(number):
+        raise ValueError(f"the angle of gate {gate!r} must be finite, got {number}")
+    return number if abs(number) <= MAX_ANGLE else wrapped(number)
 
 
 def turns_of(angle: Any) -> int | None:
@@ -37,6 +60,14 @@ def as_number(angle: Any) -> float | None:
         return float(angle)
     except (TypeError, RuntimeError):
         return None
+
+
+def settled(angle: Any, phases: list[Any]) -> Any:
+    """The angle, as a number if its parameters cancel. Those then stay listed in ``phases``."""
+    if not is_symbolic(angle) or (number := as_number(angle)) is None:
+        return angle
+    phases.append(angle - number)  # zero, but callers who bind by position need its parameters
+    return number
 
 
 def _linear(expression: Any) -> tuple[float, dict[Any, float]]:

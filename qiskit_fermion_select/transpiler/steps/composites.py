@@ -1,47 +1,66 @@
 """Looking inside composite gates, and closing again those in which nothing changed."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
-from typing import Any
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 from qiskit.circuit import ControlFlowOp, Gate, Instruction, QuantumCircuit
 from qiskit.circuit.library import Initialize, Isometry, StatePreparation, UCGate
 from qiskit.exceptions import QiskitError
 
-from .step import OPAQUE, STANDARD, Step, to_step
+from ..._qiskit import is_defined_in_qasm2
+from .angles import bounded, turns_of
+from .step import OPAQUE, STANDARD, Step, plain, read_body
 
 Opens = Callable[[Step], bool]
 """Says which steps to look inside."""
 _Body = tuple[list[Step], Any]
+_Pick = Callable[[tuple[int, ...]], Any]
 
 
-def _is_its_definition(operation: Any) -> bool:
+def is_its_definition(operation: Any) -> bool:
     """False where a matrix says what a gate does, and its definition only comes close."""
     if isinstance(operation, Initialize | Isometry | StatePreparation | UCGate | ControlFlowOp):
         return False
-    if isinstance(operation, Gate):
+    if isinstance(operation, Gate) and not is_defined_in_qasm2(operation):
         return type(operation).to_matrix is Gate.to_matrix and not hasattr(operation, "__array__")
     return isinstance(operation, Instruction)
 
 
-def _read(definition: QuantumCircuit, clbits: Sequence[Any] = ()) -> _Body:
-    number = {qubit: index for index, qubit in enumerate(definition.qubits)}
-    outer = dict(zip(definition.clbits, clbits, strict=True))
-    steps = [
-        to_step(
-            item.operation,
-            item.is_standard_gate(),
-            tuple(number[qubit] for qubit in item.qubits),
-            tuple(outer[clbit] for clbit in item.clbits),
-        )
-        for item in definition.data
-    ]
-    return steps, definition.global_phase
+def definition_of(operation: Any) -> QuantumCircuit | None:
+    """The operation's definition, if it has one that can stand in its place."""
+    try:
+        definition = operation.definition
+    except (QiskitError, TypeError):  # some gates have none until their parameters are bound
+        return None
+    if (
+        definition is None
+        or definition.num_qubits != operation.num_qubits
+        or definition.num_clbits != operation.num_clbits
+        or definition.has_control_flow_op()
+        or definition.num_identifiers
+        or "store" in definition.count_ops()
+    ):
+        return None
+    return definition
 
 
 @cache
-def _standard_body(name: str) -> _Body:
-    return _read(STANDARD[name].definition)
+def _template(name: str) -> tuple[list[tuple[str, _Pick]], float] | None:
+    """A standard gate's definition, if it has no angles: each gate, and how to pick its qubits."""
+    gate = STANDARD.get(name)
+    if gate is None or gate.params or gate.definition is None:
+        return None
+    steps = read_body(gate.definition)
+    if any(step.operation is not None for step in steps):
+        return None
+    picks: list[_Pick] = [
+        itemgetter(*on) if len(on) > 1 else itemgetter(slice(on[0], on[0] + 1))
+        for on in (step.qubits for step in steps)
+    ]
+    names = (step.name for step in steps)
+    return list(zip(names, picks, strict=True)), gate.definition.global_phase
 
 
 def _closed(step: Step) -> Step:
@@ -52,33 +71,31 @@ def _closed(step: Step) -> Step:
     return Step(step.name, step.qubits, step.angle, operation)
 
 
+def _euler_body(theta: Any, phi: Any, lam: Any) -> _Body:
+    """``u`` as rotations, with no more of them than ``count_resources`` counts."""
+    turns = turns_of(theta)
+    if turns is not None and turns % 4 == 0:  # the two phase gates are one
+        lam, phi, phase = (lam + phi, 0.0, 0.0) if turns % 8 == 0 else (lam - phi, 0.0, phi)
+    else:
+        phase = 0.0
+    rotations = (("p", lam), ("ry", theta), ("p", phi))
+    return [Step(name, (0,), angle) for name, angle in rotations if angle != 0], phase
+
+
 def _local_body(step: Step) -> _Body | None:
     operation = step.operation
-    if step.name == "u":
-        theta, phi, lam = operation.params
-        gates = [
-            STANDARD[name].base_class(a) for name, a in (("p", lam), ("ry", theta), ("p", phi))
-        ]
-        return [to_step(gate, True, (0,), ()) for gate in gates], 0.0
-    if step.name in STANDARD and not STANDARD[step.name].params:
-        return _standard_body(step.name)
-    if operation is None:
-        operation = STANDARD[step.name].base_class(step.angle)
-    elif step.name == OPAQUE and not _is_its_definition(operation):
+    if step.name in STANDARD:
+        given = operation.params if step.angle is None and operation is not None else ()
+        angles = [bounded(a, step.name) for a in given] if step.angle is None else [step.angle]
+        if step.name == "u":
+            return _euler_body(*angles)
+        operation = STANDARD[step.name].base_class(*angles)
+    elif step.name == OPAQUE and not is_its_definition(operation):
         return None
-    try:
-        definition = operation.definition
-    except (QiskitError, TypeError):  # some gates have none until their parameters are bound
+    definition = definition_of(operation)
+    if definition is None:
         return None
-    if (
-        definition is None
-        or (definition.num_qubits, definition.num_clbits) != (len(step.qubits), len(step.clbits))
-        or definition.has_control_flow_op()
-        or definition.num_identifiers
-        or "store" in definition.count_ops()
-    ):
-        return None
-    return _read(definition, step.clbits)
+    return read_body(definition, step.clbits), definition.global_phase
 
 
 def body_of(step: Step) -> _Body | None:
@@ -86,6 +103,8 @@ def body_of(step: Step) -> _Body | None:
     if step.opened:
         flips = [Step("x", (qubit,)) for qubit in step.opened]
         return [*flips, _closed(step), *flips], 0.0
+    if (template := _template(step.name)) is not None:
+        return [plain(name, pick(step.qubits)) for name, pick in template[0]], template[1]
     body = _local_body(step)
     if body is None:
         return None
@@ -97,58 +116,58 @@ def body_of(step: Step) -> _Body | None:
     return steps, body[1]
 
 
-def leaves_of(step: Step, opens: Opens, phases: list[Any]) -> Iterator[Step]:
+def leaves_of(step: Step, opens: Opens, phases: list[Any]) -> list[Step]:
     """``step`` opened as far as ``opens`` asks; the definitions' phases go into ``phases``."""
-    stack = [step]
+    leaves, stack = [], [step]
     while stack:
         step = stack.pop()
-        body = body_of(step) if opens(step) else None
-        if body is None:
-            yield step
-        else:
+        if opens(step) and (body := body_of(step)) is not None:
             stack += reversed(body[0])
             phases.append(body[1])
+        else:
+            leaves.append(step)
+    return leaves
+
+
+class _Span(NamedTuple):
+    """Where the leaves of a composite gate lie, and the phases of its definitions."""
+
+    start: int
+    stop: int
+    whole: Step
+    phases: list[Any]
 
 
 class OpenedCircuit:
     """A circuit's ``steps`` with its composite gates opened, to be edited and closed again."""
 
     def __init__(self, whole: list[Step], opens: Opens) -> None:
-        self._whole = whole
-        self._owners: list[int] = []
-        self._inner_phases: dict[int, list[Any]] = {}
-        self._edited: set[int] = set()
+        self._spans: list[_Span] = []
         self.steps: list[Step] = []
-        self.phases: list[Any] = []
-        """Terms to add to the global phase."""
-        for owner, step in enumerate(whole):
+        for step in whole:
             if opens(step):
-                self.steps += leaves_of(step, opens, self._inner_phases.setdefault(owner, []))
-                self._owners += [owner] * (len(self.steps) - len(self._owners))
+                start = len(self.steps)
+                phases: list[Any] = []
+                self.steps += leaves_of(step, opens, phases)
+                self._spans.append(_Span(start, len(self.steps), step, phases))
             else:
                 self.steps.append(step)
-                self._owners.append(owner)
 
-    def replace(self, edits: Mapping[int, Sequence[Step]]) -> None:
-        """Put ``edits[i]`` in the place of step i."""
-        steps: list[Step] = []
-        owners: list[int] = []
-        start = 0
-        for index in sorted(edits):
-            owner = self._owners[index]
-            steps += (*self.steps[start:index], *edits[index])
-            owners += (*self._owners[start:index], *[owner] * len(edits[index]))
-            start = index + 1
-            self._edited.add(owner)
-            self.phases += self._inner_phases.pop(owner, ())
-        self.steps, self._owners = steps + self.steps[start:], owners + self._owners[start:]
+    def closed(self, edits: Mapping[int, Sequence[Step]], phases: list[Any]) -> list[Step]:
+        """The steps with ``edits[i]`` in the place of step i, and untouched gates as they came.
 
-    def close(self) -> list[Step] | None:
-        """The steps, with untouched gates as they came; ``None`` if there was no edit."""
-        if not self._edited:
-            return None
-        parts: dict[int, list[Step]] = {owner: [] for owner in self._edited}
-        for owner, step in zip(self._owners, self.steps, strict=True):
-            if owner in parts:
-                parts[owner].append(step)
-        return [part for i, step in enumerate(self._whole) for part in parts.get(i, (step,))]
+        The phases of the definitions that stay open go into ``phases``.
+        """
+        splices = [(index, index + 1, steps) for index, steps in edits.items()]
+        for start, stop, whole, inner in self._spans:
+            if edits.keys().isdisjoint(range(start, stop)):
+                splices.append((start, stop, (whole,)))
+            else:
+                phases += inner
+        result: list[Step] = []
+        done = 0
+        for start, stop, steps in sorted(splices, key=itemgetter(0, 1)):
+            result += self.steps[done:start]
+            result += steps
+            done = stop
+        return result + self.steps[done:]

@@ -1,26 +1,37 @@
 """A circuit as a list of steps on numbered qubits, named only where the name can be trusted."""
 
-from collections.abc import Iterable, Sequence
-from functools import cache
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
-from qiskit.circuit import Clbit, ControlledGate, Gate, Operation
-from qiskit.circuit.library import get_standard_gate_name_mapping
+from qiskit.circuit import (
+    Barrier,
+    Clbit,
+    ControlledGate,
+    Delay,
+    Gate,
+    Measure,
+    Operation,
+    QuantumCircuit,
+    Reset,
+    Store,
+)
 from qiskit.dagcircuit import DAGCircuit
 
-from ..._qiskit import dag_appender, instruction_maker
-from ...gadgets.gate_list import GateList
+from ..._qiskit import STANDARD_GATES, dag_appender, instruction_maker
+from ...gadgets.gate_list import MEASURED_UNAND, GateList
+from .angles import MAX_ANGLE, bounded
 
-STANDARD = get_standard_gate_name_mapping()
+STANDARD = STANDARD_GATES
 OPAQUE = ""
 """The name of every step that is not known to be one of Qiskit's gates."""
-_MAX_ANGLE = 1e4  # past this, adding angles in floating point loses more than 1e-12
 _ALIASES = {"u1": "p", "cu1": "cp"}
 _PLAIN = {
     name
     for name, gate in STANDARD.items()
-    if isinstance(gate, Gate) and len(gate.params) < 2 and name not in _ALIASES
+    if isinstance(gate, Gate) and len(gate.params) < 2 and name not in (*_ALIASES, "rccx")
 }
+"""Gates that are read without their objects. A user's ``rccx`` keeps it, to tell it from ours."""
 _CONTROLLED_BASES = ("x", "z", "p", "rx", "ry", "rz")
 _AXES = {
     **dict.fromkeys(("z", "s", "sdg", "t", "tdg", "p", "rz"), "Z"),
@@ -33,6 +44,7 @@ _AXES = {
     "cswap": "??",
     "rxx": "XX",
     "ryy": "YY",
+    MEASURED_UNAND: "?ZZ",
 }
 
 
@@ -49,6 +61,19 @@ class Step(NamedTuple):
     operation: Any = None
     clbits: tuple[Clbit, ...] = ()
     opened: tuple[int, ...] = ()
+
+
+class MeasuredUnand(Gate):
+    """Stands for the measured uncomputation of an AND, on (target, a, b), until it is written."""
+
+    def __init__(self) -> None:
+        super().__init__(MEASURED_UNAND, 3, [])
+
+
+@lru_cache(maxsize=1 << 16)
+def plain(name: str, qubits: tuple[int, ...]) -> Step:
+    """A standard gate with no angle. To look it up is five times quicker than to make it."""
+    return Step(name, qubits)
 
 
 @cache
@@ -92,49 +117,82 @@ def to_step(
     opened: tuple[int, ...] = ()
     if standard:
         name = _ALIASES.get(operation.name, operation.name)
+    elif isinstance(operation, MeasuredUnand):
+        name = MEASURED_UNAND
     elif isinstance(operation, ControlledGate) and (name := _controlled_name(operation)):
         controls = enumerate(qubits[:-1])
         opened = tuple(qubit for bit, qubit in controls if not operation.ctrl_state >> bit & 1)
-    angle = None
-    if name and len(params := operation.params) == 1:
-        angle = params[0]
-        if not getattr(angle, "parameters", None):
-            angle = float(angle)
-            if not abs(angle) <= _MAX_ANGLE:
-                return Step(OPAQUE, qubits, None, operation, clbits)
-    return Step(name, qubits, angle, operation, clbits, opened)
+    angles = [bounded(angle, operation.name) for angle in operation.params] if name else []
+    return Step(name, qubits, angles[0] if len(angles) == 1 else None, operation, clbits, opened)
 
 
 def read_steps(dag: DAGCircuit) -> list[Step]:
     """The circuit's instructions, in an order in which they can be run."""
     number = {qubit: index for index, qubit in enumerate(dag.qubits)}.__getitem__
+    numbered = cache(lambda qubits: tuple(map(number, qubits)))
     steps = []
     for node in dag.topological_op_nodes():
-        qubits, standard = tuple(map(number, node.qargs)), node.is_standard_gate()
+        qubits, standard = numbered(node.qargs), node.is_standard_gate()
         if standard and (name := node.name) in _PLAIN and node.label is None:
             # Most of the time to read a gate would go into making its Python object.
-            (angle,) = node.params or (None,)
-            if angle is None or (type(angle) is float and abs(angle) <= _MAX_ANGLE):
-                steps.append(Step(name, qubits, angle))
+            if not (angles := node.params):
+                steps.append(plain(name, qubits))
+                continue
+            if type(angles[0]) is float and abs(angles[0]) <= MAX_ANGLE:
+                steps.append(Step(name, qubits, angles[0]))
                 continue
         steps.append(to_step(node.op, standard, qubits, node.cargs))
+    return steps
+
+
+def read_body(body: QuantumCircuit, clbits: Sequence[Clbit] = ()) -> list[Step]:
+    """The steps of a gate's definition or a block, with ``clbits`` in place of its own."""
+    number = {qubit: index for index, qubit in enumerate(body.qubits)}.__getitem__
+    outer = dict(zip(body.clbits, clbits, strict=True)).__getitem__
+    steps = []
+    for item in body.data:
+        qubits, standard = tuple(map(number, item.qubits)), item.is_standard_gate()
+        if standard and item.name in _PLAIN and not item.params and item.label is None:
+            steps.append(plain(item.name, qubits))
+        else:
+            steps.append(to_step(item.operation, standard, qubits, tuple(map(outer, item.clbits))))
     return steps
 
 
 def steps_of(gates: GateList, wires: Sequence[int]) -> list[Step]:
     """A gate list as steps, with its qubit i on ``wires[i]``."""
     place = wires.__getitem__
-    return [Step(name, tuple(map(place, qubits)), angle) for name, qubits, angle in gates.ops]
+    return [
+        Step(
+            name, tuple(map(place, on)), angle, MeasuredUnand() if name == MEASURED_UNAND else None
+        )
+        for name, on, angle in gates.ops
+    ]
 
 
 def write_steps(dag: DAGCircuit, steps: Iterable[Step]) -> None:
     """Append ``steps`` to ``dag``."""
-    wires, append, maker_of = dag.qubits, dag_appender(dag), cache(instruction_maker)
-    placed: dict[tuple[int, ...], tuple[Any, ...]] = {}
+    wires, prepare, maker_of = dag.qubits, dag_appender(dag), cache(instruction_maker)
+    placed = cache(lambda qubits: tuple(wires[qubit] for qubit in qubits))
+
+    @cache
+    def appender(name: str, qubits: tuple[int, ...]) -> Callable[[], object]:
+        return prepare(maker_of(name)(placed(qubits), ()))
+
     for name, qubits, angle, operation, clbits, _ in steps:
-        if (on := placed.get(qubits)) is None:
-            on = placed[qubits] = tuple(wires[qubit] for qubit in qubits)
-        if operation is None:
-            append(maker_of(name)(on, () if angle is None else (angle,)))
+        if operation is not None:
+            dag.apply_operation_back(operation, placed(qubits), clbits, check=False)
+        elif angle is None:
+            appender(name, qubits)()
         else:
-            dag.apply_operation_back(operation, on, clbits, check=False)
+            prepare(maker_of(name)(placed(qubits), (angle,)))()
+
+
+def is_directive(step: Step) -> bool:
+    """Whether a step is a measurement, a reset, a barrier, a delay or a classical assignment."""
+    return isinstance(step.operation, Measure | Reset | Barrier | Delay | Store)
+
+
+def is_classical(step: Step) -> bool:
+    """Whether a step may read or write classical data, and so keeps its order with all such."""
+    return not step.name and step.operation.name not in ("barrier", "reset", "delay", "unitary")

@@ -1,90 +1,101 @@
-"""The base of the passes: reading and writing the DAG, control flow and the property set."""
+"""The base of the passes: control flow, layouts and the property set."""
 
 from collections import Counter
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 from qiskit.circuit import BoxOp, ControlFlowOp, QuantumCircuit
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
-from qiskit.transpiler import TransformationPass
+from qiskit.transpiler import PassManager, TransformationPass
 
 from ..._collector import collector_paused
-from .angles import MAX_PHASE_TERMS, collect, combine, is_symbolic
-from .step import Step, read_steps, write_steps
+from ..._qiskit import with_layout_of
+from .block import Block
+from .step import Step
 
-
-class Rewrite(NamedTuple):
-    """A pass's new steps (``None`` for no change), and the terms it adds to the global phase."""
-
-    steps: list[Step] | None
-    phases: list[Any]
+# A DAG does not carry its circuit's layout, so the property set says that there was one.
+_LAID_OUT = "input_has_layout"
 
 
 class StepPass(TransformationPass):
     """A pass that rewrites a circuit's steps, and each block of its control flow by itself."""
 
-    _KEY: ClassVar[str]
+    _KEY: ClassVar[str | None] = None
     """Where in the property set the pass records what it did."""
-    _COUNTS: ClassVar[tuple[str, ...]]
+    _COUNTS: ClassVar[tuple[str, ...]] = ()
+
+    def __call__(self, circuit: QuantumCircuit, property_set: Any = None) -> QuantumCircuit:
+        """The rewritten circuit, with the layout of ``circuit``."""
+        _note_layout(circuit, self.property_set if property_set is None else property_set)
+        return with_layout_of(circuit, super().__call__(circuit, property_set))
 
     @collector_paused()
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         """The rewritten circuit."""
-        counts = Counter(dict.fromkeys(self._COUNTS, 0))
-        result = self._run_block(dag, counts)
-        self.property_set[self._KEY] = dict(counts)
-        return result
+        block = Block(dag)
+        self.property_set.update(self._apply(block))
+        return block.to_dag()
 
-    def _rewrite(self, steps: list[Step], num_qubits: int, counts: Counter[str]) -> Rewrite:
+    def _apply(self, block: Block) -> dict[str, dict[str, int]]:
+        """Rewrite a whole circuit, and give the entries for the property set."""
+        counts = Counter(dict.fromkeys(self._COUNTS, 0))
+        self._visit(block, counts)
+        return {} if self._KEY is None else {self._KEY: dict(counts)}
+
+    def _visit(self, block: Block, counts: Counter[str]) -> None:
+        """Rewrite the blocks inside ``block``, and then its own steps."""
+        if (steps := self._with_new_blocks(block, counts)) is not None:
+            block.replace(steps)
+        self._rewrite(block, counts)
+
+    def _rewrite(self, block: Block, counts: Counter[str]) -> None:
         raise NotImplementedError
 
-    def _run_block(self, dag: DAGCircuit, counts: Counter[str]) -> DAGCircuit:
-        steps = read_steps(dag)
-        inner = self._with_new_blocks(steps, counts)
-        new, phases = self._rewrite(inner or steps, dag.num_qubits(), counts)
-        return self._write(
-            dag.copy_empty_like(), dag, Rewrite(inner if new is None else new, phases)
-        )
+    def _is_laid_out(self) -> bool:
+        return self.property_set["layout"] is not None or bool(self.property_set[_LAID_OUT])
 
-    def _with_new_blocks(self, steps: list[Step], counts: Counter[str]) -> list[Step] | None:
+    def _with_new_blocks(self, block: Block, counts: Counter[str]) -> list[Step] | None:
         """The steps with their control flow rewritten, or ``None`` if that changes nothing."""
-        result = None
-        for index, step in enumerate(steps):
+        rewritten = {}
+        for step in block.opaque():
             operation = step.operation
-            if step.name or not isinstance(operation, ControlFlowOp) or _is_sealed(operation):
-                continue
-            blocks = [self._new_block(block, counts) for block in operation.blocks]
-            if any(new is not old for new, old in zip(blocks, operation.blocks, strict=True)):
-                result = result or list(steps)
-                result[index] = step._replace(operation=operation.replace_blocks(blocks))
-        return result
+            if isinstance(operation, ControlFlowOp) and not is_sealed(operation):
+                bodies = [self._new_body(body, counts) for body in operation.blocks]
+                if any(new is not old for new, old in zip(bodies, operation.blocks, strict=True)):
+                    rewritten[id(step)] = step._replace(operation=operation.replace_blocks(bodies))
+        return [rewritten.get(id(step), step) for step in block.steps] if rewritten else None
 
-    def _new_block(self, block: QuantumCircuit, counts: Counter[str]) -> QuantumCircuit:
-        dag = circuit_to_dag(block)
-        new = self._run_block(dag, counts)
-        return block if new is dag else dag_to_circuit(new)
-
-    @staticmethod
-    def _write(empty: DAGCircuit, old: DAGCircuit, rewrite: Rewrite) -> DAGCircuit:
-        if rewrite.steps is None:
-            return old
-        number, coefficients = collect([old.global_phase, *rewrite.phases])
-        # Parameters that cancel must stay in the circuit, for callers who bind by position.
-        angles = (step.angle for step in rewrite.steps if step.angle is not None)
-        used = {p for angle in angles if is_symbolic(angle) for p in angle.parameters}
-        terms = [
-            (term, factor) for term, factor in coefficients.items() if factor or term not in used
-        ]
-        empty.global_phase = combine(number, terms[:MAX_PHASE_TERMS])
-        overflow = [
-            Step("global_phase", (), term * factor) for term, factor in terms[MAX_PHASE_TERMS:]
-        ]
-        write_steps(empty, rewrite.steps + overflow)
-        return empty
+    def _new_body(self, body: QuantumCircuit, counts: Counter[str]) -> QuantumCircuit:
+        block = Block(circuit_to_dag(body, copy_operations=False), nested=True)
+        self._visit(block, counts)
+        return dag_to_circuit(block.to_dag(), copy_operations=False) if block.revision else body
 
 
-def _is_sealed(operation: ControlFlowOp) -> bool:
+class LayoutKeepingPassManager(PassManager):
+    """A pass manager whose result has its input's layout, which Qiskit's own would drop."""
+
+    def _passmanager_frontend(self, input_program: QuantumCircuit, **kwargs: Any) -> DAGCircuit:
+        _note_layout(input_program, self.property_set)
+        return super()._passmanager_frontend(input_program, **kwargs)
+
+    def _passmanager_backend(
+        self, passmanager_ir: DAGCircuit, in_program: QuantumCircuit, **kwargs: Any
+    ) -> QuantumCircuit:
+        result = super()._passmanager_backend(passmanager_ir, in_program, **kwargs)
+        return with_layout_of(in_program, result)
+
+
+def is_sealed(operation: Any) -> bool:
     """A box with a duration or annotations says how its very gates are to be run."""
     return isinstance(operation, BoxOp) and bool(
         operation.annotations or operation.duration is not None
     )
+
+
+def _note_layout(circuit: Any, properties: dict[str, Any]) -> None:
+    if not isinstance(circuit, QuantumCircuit):
+        raise TypeError(f"circuit must be a QuantumCircuit, got {type(circuit).__name__}")
+    if circuit.layout is None:
+        properties.pop(_LAID_OUT, None)
+    else:
+        properties[_LAID_OUT] = True

@@ -4,11 +4,12 @@ from collections.abc import Hashable, Iterator, Sequence
 from enum import Enum
 from typing import NamedTuple
 
-from ..steps.step import Step, axes
+from ..steps.step import OPAQUE, Step, axes
 from .wire_values import WireValues, plane
 
 TOFFOLIS = frozenset(("ccx", "ccz", "mcx", "mcz"))
 _FLIPS = TOFFOLIS | {"x", "z", "cx", "cz"}
+_DIAGONAL = frozenset(("t", "tdg", "s", "sdg", "p", "rz"))
 _PHASED_FLIPS = frozenset(("cy", "rccx", "rcccx"))
 
 
@@ -30,6 +31,11 @@ class Site(NamedTuple):
     product: int
     target_value: int | None
     """The target's value before the gate, if the gate is a NOT in the basis that is tracked."""
+
+
+def hides_toffolis(step: Step) -> bool:
+    """Whether a step must be opened to see its Toffolis and to follow values through it."""
+    return step.name in (OPAQUE, "cswap", "dcx") or bool(step.opened)
 
 
 def _flipped_wire(wires: WireValues, step: Step, view: View) -> int | None:
@@ -54,11 +60,13 @@ def _flipped_wire(wires: WireValues, step: Step, view: View) -> int | None:
 
 
 def _sites(wires: WireValues, position: int, step: Step, flipped: int | None) -> Iterator[Site]:
+    """The ways to see a Toffoli as a NOT. One that is diagonal has a choice of target."""
     qubits = step.qubits
     diagonal_targets = qubits[::-1] if len(qubits) == 3 else qubits[-1:]
     for target in diagonal_targets if flipped is None else (flipped,):
-        controls = tuple(qubit for qubit in qubits if qubit != target)
-        values = tuple(wires.values[qubit] for qubit in controls)
+        slot = qubits.index(target)
+        controls = qubits[:slot] + qubits[slot + 1 :]
+        values = tuple(map(wires.values.__getitem__, controls))
         before = None if flipped is None else wires.values[target]
         yield Site(position, controls, target, values, wires.product(values), before)
 
@@ -76,6 +84,8 @@ def _follow(wires: WireValues, step: Step) -> None:
         for qubit in qubits:
             wires.view(qubit, turned=False)
         wires.values[qubits[-1]] ^= wires.product([wires.values[q] for q in qubits[:-1]])
+    elif name in _DIAGONAL:
+        wires.view(qubits[0], turned=False)
     elif name != "id":
         for qubit, axis in zip(qubits, axes(name, len(qubits)), strict=True):
             if axis in "ZX":
@@ -84,23 +94,29 @@ def _follow(wires: WireValues, step: Step) -> None:
                 wires.forget(qubit)
 
 
+def track(wires: WireValues, position: int, step: Step, view: View) -> list[Site]:
+    """Move ``wires`` past a step. For a Toffoli, give the ways to see it as a NOT."""
+    if step.name not in _FLIPS:
+        _follow(wires, step)
+        return []
+    flipped, values = _flipped_wire(wires, step, view), wires.values
+    if step.name not in TOFFOLIS:
+        if flipped is not None:
+            values[flipped] ^= wires.product([values[q] for q in step.qubits if q != flipped])
+        return []
+    sites = list(_sites(wires, position, step, flipped))
+    if flipped is not None:
+        values[flipped] ^= sites[0].product
+    return sites
+
+
 def find_pairs(steps: Sequence[Step], num_qubits: int, view: View) -> Iterator[tuple[Site, Site]]:
     """Disjoint pairs of Toffolis such that, on every path, one's controls determine the other's."""
     wires = WireValues(num_qubits)
-    values = wires.values
     waiting: dict[Hashable, Site] = {}
     paired: set[int] = set()
     for position, step in enumerate(steps):
-        if step.name not in _FLIPS:
-            _follow(wires, step)
-            continue
-        flipped = _flipped_wire(wires, step, view)
-        if step.name not in TOFFOLIS:
-            if flipped is not None:
-                values[flipped] ^= wires.product([values[q] for q in step.qubits if q != flipped])
-            continue
-        sites = list(_sites(wires, position, step, flipped))
-        for site in sites:
+        for site in track(wires, position, step, view):
             key = plane(*site.values) if len(site.values) == 2 else frozenset(site.values)
             earlier = waiting.get(key)
             if earlier is not None and earlier.position not in paired:
@@ -108,5 +124,3 @@ def find_pairs(steps: Sequence[Step], num_qubits: int, view: View) -> Iterator[t
                 yield earlier, site
                 break
             waiting[key] = site
-        if flipped is not None:
-            values[flipped] ^= sites[0].product

@@ -3,16 +3,19 @@
 import math
 from collections import Counter
 from functools import lru_cache
+from typing import Any
 
 from ...gadgets.gate_list import GateList
 from ..steps import multi_controlled
+from ..steps.block import Block
 from ..steps.composites import OpenedCircuit
 from ..steps.step import OPAQUE, Step, steps_of
-from ..steps.step_pass import Rewrite, StepPass
-from .pairs import TOFFOLIS, Site, View, find_pairs
+from ..steps.step_pass import StepPass
+from .pairs import TOFFOLIS, Site, View, find_pairs, hides_toffolis
 from .wire_values import ONE
 
 _Pair = tuple[list[Step], list[Step], float]
+"""The gates in place of the first Toffoli and of the second, and the global phase that they add."""
 
 
 class PhaseIncorrectToffoliSubstitution(StepPass):
@@ -22,6 +25,9 @@ class PhaseIncorrectToffoliSubstitution(StepPass):
     whatever their targets and whatever lies between. It covers ``ccx``, ``ccz``, ``cswap``,
     ``mcx``, open controls and the insides of composite gates. The unitary is kept exactly.
     ``property_set["phase_incorrect_toffolis"]`` counts the gates ``found`` and ``replaced``.
+
+    This makes general the phase-incorrect swaps of Wan, "Exponentially faster implementations of
+    Select(H) for fermionic Hamiltonians" (`arXiv:2004.04170 <https://arxiv.org/abs/2004.04170>`_).
 
     >>> from qiskit import QuantumCircuit
     >>> circuit = QuantumCircuit(4)
@@ -33,31 +39,36 @@ class PhaseIncorrectToffoliSubstitution(StepPass):
     _KEY = "phase_incorrect_toffolis"
     _COUNTS = ("found", "replaced")
 
-    def _rewrite(self, steps: list[Step], num_qubits: int, counts: Counter[str]) -> Rewrite:
-        circuit = OpenedCircuit(steps, _opens)
+    def _rewrite(self, block: Block, counts: Counter[str]) -> None:
+        if block.names().isdisjoint((*TOFFOLIS, "cswap", OPAQUE)):
+            return
+        circuit = OpenedCircuit(block.steps, hides_toffolis)
         left = sum(step.name in TOFFOLIS for step in circuit.steps)
         counts["found"] += left
         for view in View:
             if left < 2:
                 break
-            edits = {}
-            for first, second in find_pairs(circuit.steps, num_qubits, view):
-                wide = len(first.controls) > 2
-                pair = _wide_pair(first, second, num_qubits) if wide else _pair(first, second)
-                if pair is not None:
-                    for site, gates in ((first, pair[0]), (second, pair[1])):
-                        edits[site.position] = _in_place_of(
-                            circuit.steps[site.position], site, gates
-                        )
-                    circuit.phases.append(pair[2])
-            circuit.replace(edits)
+            phases: list[Any] = []
+            if edits := _paired(circuit.steps, block.num_qubits, view, phases):
+                block.replace(circuit.closed(edits, phases), phases)
+                circuit = OpenedCircuit(block.steps, hides_toffolis)
             left -= len(edits)
             counts["replaced"] += len(edits)
-        return Rewrite(circuit.close(), circuit.phases)
 
 
-def _opens(step: Step) -> bool:
-    return step.name in (OPAQUE, "cswap", "dcx") or bool(step.opened)
+def _paired(
+    steps: list[Step], num_qubits: int, view: View, phases: list[Any]
+) -> dict[int, list[Step]]:
+    """By position, the gates in place of each Toffoli that finds a partner in this view."""
+    edits = {}
+    for first, second in find_pairs(steps, num_qubits, view):
+        wide = len(first.controls) > 2
+        pair = _wide_pair(first, second, num_qubits) if wide else _pair(first, second)
+        if pair is not None:
+            for site, gates in ((first, pair[0]), (second, pair[1])):
+                edits[site.position] = _in_place_of(steps[site.position], site, gates)
+            phases.append(pair[2])
+    return edits
 
 
 def _in_place_of(step: Step, site: Site, gates: list[Step]) -> list[Step]:

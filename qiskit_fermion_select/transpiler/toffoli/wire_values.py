@@ -60,7 +60,10 @@ class WireValues:
             return self._node(frozenset(factors))
         a, b = factors
         p, q = a & ~ONE, b & ~ONE
-        value = self._node(plane(p, q))
-        if p ^ q < max(p, q):  # the node is s AND (p XOR q), for the smaller s of the two
-            value ^= min(p, q)
+        if not p or not q or p == q:  # only where some wire's value is known
+            value = p if p == q else 0
+        else:
+            value = self._node(plane(p, q))
+            if p ^ q < max(p, q):  # the node is s AND (p XOR q), for the smaller s of the two
+                value ^= min(p, q)
         return value ^ (p if b & ONE else 0) ^ (q if a & ONE else 0) ^ (a & b & ONE)

@@ -1,0 +1,101 @@
+"""Applying equal rotations that can run at the same time through their Hamming weight."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+from ...gadgets.gate_list import GateList
+from ...gadgets.hamming_weight import emit_phasing, largest_group, phasing_cost
+from ..steps.angles import collect, is_symbolic
+from ..steps.composites import leaves_of
+from ..steps.rotations import ROTATIONS, onto_z, turns_of_step
+from ..steps.step import OPAQUE, Step, is_classical, plain, steps_of
+
+_LEAST_GROUP = 3  # two rotations would still take two
+_DIGITS = 13  # angles that agree to this many decimals are equal
+_Signed = tuple[int, Step]
+"""A rotation, and the sign that makes its angle the same as the others' in its group."""
+
+
+class WeightWriter:
+    """Rewrites ``steps`` with at most ``max_ancillas`` further qubits for the adders."""
+
+    def __init__(
+        self, steps: Sequence[Step], num_qubits: int, max_ancillas: int, *, measured: bool
+    ) -> None:
+        self._num_qubits, self._max_ancillas, self._measured = num_qubits, max_ancillas, measured
+        self.steps: list[Step] = []
+        self.phases: list[Any] = []
+        self.groups = self.ancillas = 0
+        leaves = [leaf for step in steps for leaf in leaves_of(step, _is_opaque, self.phases)]
+        for slot, members in _slots(leaves, num_qubits):
+            if slot & 1:
+                self._write_layer(members)
+            else:
+                self.steps += members
+
+    def _write_layer(self, rotations: list[Step]) -> None:
+        """Groups take their own ancillas while those last, and then wait for them."""
+        equal: dict[Hashable, list[_Signed]] = defaultdict(list)
+        for rotation in rotations:
+            key, sign = _up_to_sign(rotation.angle)
+            equal[key].append((sign, rotation))
+        largest, used = largest_group(self._max_ancillas), 0
+        for members in equal.values():
+            for start in range(0, len(members), largest):
+                group = members[start : start + largest]
+                if len(group) < _LEAST_GROUP:
+                    self.steps += [rotation for _, rotation in group]
+                    continue
+                needed = phasing_cost(len(group)).adders
+                first = used if used + needed <= self._max_ancillas else 0
+                self._write_group(group, self._num_qubits + first)
+                used = first + needed
+                self.ancillas = max(self.ancillas, used)
+
+    def _write_group(self, group: list[_Signed], first_ancilla: int) -> None:
+        opening: list[Step] = []
+        closing: list[Step] = []
+        for sign, rotation in group:
+            before, after = onto_z(rotation.name, rotation.qubits)
+            flip = [plain("x", rotation.qubits[-1:])] * (sign < 0)  # X rz(a) X = rz(-a)
+            opening += before + flip
+            closing += flip + after
+            if rotation.name == "p":
+                self.phases.append(rotation.angle / 2)
+        gates, targets = GateList(), [rotation.qubits[-1] for _, rotation in group]
+        angle = group[0][0] * group[0][1].angle
+        emit_phasing(gates, targets, angle, first_ancilla, measured=self._measured)
+        wires = range(self._num_qubits + self._max_ancillas)
+        self.steps += [*opening, *steps_of(gates, wires), *closing]
+        self.phases.append(gates.global_phase)
+        self.groups += 1
+
+
+def _is_opaque(step: Step) -> bool:
+    return step.name == OPAQUE
+
+
+def _slots(steps: Sequence[Step], num_qubits: int) -> list[tuple[int, list[Step]]]:
+    """Each step as early as it can run. An odd slot holds rotations on different qubits."""
+    classical = num_qubits  # one wire stands for all classical data
+    reached = [0] * (num_qubits + 1)
+    slots = defaultdict(list)
+    for step in steps:
+        wires = step.qubits + (classical,) * is_classical(step)
+        slot = max((reached[wire] for wire in wires), default=0)
+        rotates = step.name in ROTATIONS and turns_of_step(step) is None
+        slots[slot + rotates].append(step)
+        for wire in wires:
+            reached[wire] = slot + 2 * rotates
+    return sorted(slots.items())
+
+
+def _up_to_sign(angle: Any) -> tuple[Hashable, int]:
+    """The same key for an angle and its negative, and which of the two this is."""
+    if not is_symbolic(angle):
+        return round(abs(angle), _DIGITS), 1 if angle > 0 else -1
+    number, coefficients = collect([angle])
+    sign = 1 if next(iter(coefficients.values())) > 0 else -1
+    terms = frozenset((term, sign * factor) for term, factor in coefficients.items())
+    return (sign * number, terms), sign

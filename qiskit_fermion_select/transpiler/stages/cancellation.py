@@ -1,0 +1,58 @@
+"""Dropping gates that are followed at once by their inverse."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from ..steps.block import Block
+from ..steps.step import Step
+from ..steps.step_pass import StepPass
+
+_SELF_INVERSE = ("h", "x", "y", "z", "cx", "cy", "cz", "ch", "ecr", "swap")
+_WIDE_SELF_INVERSE = ("ccx", "ccz", "cswap", "rccx", "mcx", "mcz")
+_INVERSE = {
+    **{name: name for name in _SELF_INVERSE + _WIDE_SELF_INVERSE},
+    **{name: f"{name}dg" for name in ("s", "t", "sx", "cs")},
+    **{f"{name}dg": name for name in ("s", "t", "sx", "cs")},
+}
+
+
+class CancelInverses(StepPass):
+    """Drop neighbouring inverses. Unlike Qiskit's pass, this leaves sealed boxes alone.
+
+    With ``unless_only``, a circuit that has no other gates than those is skipped.
+    """
+
+    def __init__(self, unless_only: frozenset[str] = frozenset()) -> None:
+        super().__init__()
+        self._unless_only = unless_only
+
+    def _rewrite(self, block: Block, counts: Counter[str]) -> None:
+        if not block.names() <= self._unless_only:
+            kept = without_inverse_pairs(block.steps, block.num_qubits)
+            if len(kept) < len(block.steps):
+                block.replace(kept)
+
+
+def without_inverse_pairs(steps: Iterable[Step], num_qubits: int) -> list[Step]:
+    """The steps without pairs of inverses, however deeply those are nested."""
+    kept: list[Step | None] = [None]
+    stacks = [[0] for _ in range(num_qubits)]  # for each qubit, where its steps are in `kept`
+    for step in steps:
+        qubits = step.qubits
+        if step.name in _INVERSE:
+            top = stacks[qubits[0]][-1]
+            last = kept[top]
+            if (
+                last is not None
+                and last.name == _INVERSE[step.name]
+                and (last.qubits, last.opened) == (qubits, step.opened)
+                and all(stacks[qubit][-1] == top for qubit in qubits)
+            ):
+                kept[top] = None
+                for qubit in qubits:
+                    stacks[qubit].pop()
+                continue
+        for qubit in qubits:
+            stacks[qubit].append(len(kept))
+        kept.append(step)
+    return list(filter(None, kept))

@@ -1,0 +1,53 @@
+"""Several passes as one, so that the circuit is read from its DAG once and written back once."""
+
+from collections.abc import Sequence
+
+from qiskit.converters import dag_to_circuit
+from qiskit.dagcircuit import DAGCircuit
+
+from ..._collector import collector_paused
+from ...resources import count_resources
+from ..steps.block import Block
+from ..steps.step import is_directive
+from ..steps.step_pass import StepPass
+from .synthesis import Synthesize
+
+
+class Pipeline(StepPass):
+    """Run ``stages`` in order. Each records its counts as it would by itself.
+
+    With ``only_for_gain``, a circuit that was merely written out comes back as it came.
+    """
+
+    def __init__(self, stages: Sequence[StepPass], *, only_for_gain: bool = False) -> None:
+        super().__init__()
+        self._stages = list(stages)
+        self._only_for_gain = only_for_gain
+
+    @collector_paused()
+    def run(self, dag: DAGCircuit) -> DAGCircuit:
+        """The rewritten circuit."""
+        block = Block(dag)
+        improved = False
+        for stage in self._stages:
+            stage.property_set, revision = self.property_set, block.revision
+            self.property_set.update(stage._apply(block))
+            improved |= block.revision > revision and not isinstance(stage, Synthesize)
+        if self._only_for_gain and block.revision and not improved and not _is_cheaper(block, dag):
+            return dag
+        return block.to_dag()
+
+
+def _is_cheaper(block: Block, original: DAGCircuit) -> bool:
+    """Whether synthesis may have beaten the gates' own definitions.
+
+    To count loops or matrices is to expand them, so a circuit with those is given the benefit.
+    """
+    if not all(map(is_directive, block.opaque())):
+        return True
+    try:
+        new, old = (count_resources(dag_to_circuit(dag)) for dag in (block.to_dag(), original))
+    except ValueError:
+        return True
+    fields = ("t_count", "rotation_count", "rotation_depth", "two_qubit_count", "depth")
+    return any(getattr(new, field) < getattr(old, field) for field in fields)
