@@ -4,17 +4,29 @@ from .cost import AlgorithmCost, RouteCost, estimate_cost
 from .energy import EnergyEstimate, estimate_energy
 from .initial_state import hartree_fock_state
 from .phase_estimation import trotter_phase_estimation, walk_phase_estimation
+from .signal_processing import (
+    QspCost,
+    count_qsp_evolution,
+    ground_state_filter,
+    polynomial_circuit,
+    qsp_evolution,
+)
 from .states import neel_state, occupation_state, slater_state
 
 __all__ = [
     "AlgorithmCost",
     "EnergyEstimate",
+    "QspCost",
     "RouteCost",
+    "count_qsp_evolution",
     "estimate_cost",
     "estimate_energy",
+    "ground_state_filter",
     "hartree_fock_state",
     "neel_state",
     "occupation_state",
+    "polynomial_circuit",
+    "qsp_evolution",
     "slater_state",
     "trotter_phase_estimation",
     "walk_phase_estimation",

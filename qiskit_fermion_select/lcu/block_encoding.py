@@ -80,7 +80,11 @@ class BlockEncoding(Tabular):
         self._prepare_name = check_choice("prepare", prepare, PREPARES)
         self._measured = check_bool("measured", measured)
         self._mapping = check_mapping(mapping)
-        self._h = h = _as_fermionic(h, method, mapping)
+        self._h = h = as_fermionic(h, method, mapping)
+        if not h.num_terms:
+            raise ValueError(
+                f"the Hamiltonian is the constant {h.constant}: there is no term to encode"
+            )
         if precision is not None:
             precision = check_real("precision", precision, positive=True)
         if max_ancillas is not None:
@@ -260,12 +264,14 @@ class BlockEncoding(Tabular):
         modes = self._h.num_modes
         return Qubits.of(selection=self._width, work=work, system=modes, control=controls)
 
-    def _walk_qubits(self, controlled: bool) -> Qubits:
+    def _walk_qubits(self, controlled: bool, least_work: int = 0) -> Qubits:
         controls = int(check_bool("controlled", controlled))
-        return self._qubits(controls, self._countable_prepare.work + self._select.work(controls))
+        work = self._countable_prepare.work + self._select.work(controls)
+        return self._qubits(controls, max(work, least_work))
 
 
-def _as_fermionic(h: object, method: str, mapping: str) -> FermionHamiltonian:
+def as_fermionic(h: object, method: str, mapping: str) -> FermionHamiltonian:
+    """``h`` in Majorana terms, if the Select ``method`` takes its type."""
     if isinstance(h, SparsePauliOp) and method == "unary":
         if mapping != JORDAN_WIGNER:
             raise ValueError(
@@ -277,10 +283,6 @@ def _as_fermionic(h: object, method: str, mapping: str) -> FermionHamiltonian:
         raise TypeError(
             "h must be a FermionHamiltonian, or with method='unary' a SparsePauliOp, "
             f"got {type(h).__name__} with method={method!r}"
-        )
-    if not h.num_terms:
-        raise ValueError(
-            f"the Hamiltonian is the constant {h.constant}: there is no term to encode"
         )
     return h
 

@@ -34,10 +34,10 @@ class Lattice:
 
 
 def find_lattice(h: FermionHamiltonian, build: SelectBuilder) -> Lattice:
-    """The lattice of ``h``, with spins in halves or interleaved."""
+    """The lattice of ``h``, whose k-th mode of either spin must be site k."""
     sites = h.num_modes // 2
     if h.degree <= 4 and h.num_terms <= _MOST_TERMS_PER_SITE * sites:
-        for spin in spin_colourings(h.num_modes):
+        for spin in spin_colourings(h):
             for rows in range(1, sites + 1):
                 lattice = None if sites % rows else _match(h, spin, (sites // rows, rows), build)
                 if lattice is not None:

@@ -27,6 +27,10 @@ class Qubits(NamedTuple):
         """Registers of these sizes."""
         return cls(*lay_out(selection=selection, work=work, system=system, control=control)[1])
 
+    def uncontrolled(self) -> "Qubits":
+        """The same numbers, for gates that do not read the control."""
+        return self._replace(control=range(0))
+
     def to_circuit(self, gates: GateList, name: str, named_blocks: bool) -> QuantumCircuit:
         """The circuit, less the last work qubits if no gate touches them."""
         touched = {qubit for op in gates.ops for qubit in op.qubits}.intersection(self.work)

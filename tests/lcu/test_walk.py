@@ -160,3 +160,10 @@ def test_cost_of_a_step(h, prepare, measured, t_count, t_depth):
     counted, built = check_count(encoding, False)
     assert (built.t_count, built.t_depth) == (t_count, t_depth)
     assert counted.num_qubits == built.num_qubits and counted.t_depth < 2 * built.t_depth
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("order", [[0, 3, 4, 1, 2, 5], [3, 4, 5, 0, 1, 2], [3, 0, 1, 4, 2, 5]])
+def test_the_lattice_follows_the_spins(method, order):
+    h = hubbard(1, 3).reorder(order)
+    check_block(BlockEncoding(h, method, "lattice"), h.to_sparse_pauli_op().to_matrix())

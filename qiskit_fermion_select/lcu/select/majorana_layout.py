@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...hamiltonians import FermionHamiltonian
+from ...hamiltonians.spins import halves, interleaved
 from .majorana_tree import C, D, Lane, MajoranaTree
 from .slots import EMPTY, Pattern, Slot, patterns
 from .words import Column
@@ -64,24 +65,26 @@ def cheapest_layout(h: FermionHamiltonian) -> Layout:
     """The layout with the fewest T gates for the terms that ``h`` has."""
     found = list(patterns(h))
     if max(max(pattern.counts) for pattern in found) == 2:
-        for block in _colourings(h.num_modes, found):
+        for block in _colourings(h, found):
             layout = two_head_layout(h, found, block)
             if layout is not None:
                 return layout
     return _one_head_layout(h, found)
 
 
-def spin_colourings(num_modes: int) -> list[NDArray[np.intp]]:
-    """The spin of each mode in the two usual orders: in halves, and interleaved."""
-    modes = np.arange(num_modes)
-    return [] if num_modes % 2 else [modes // (num_modes // 2), modes % 2]
+def spin_colourings(h: FermionHamiltonian) -> list[NDArray[np.intp]]:
+    """Ways to give half the modes each spin: the Hamiltonian's own, then the two usual ones."""
+    n = h.num_modes
+    layouts = dict.fromkeys(filter(None, [h.spins, halves(n), interleaved(n)]))
+    return [np.array(spins, np.intp) for spins in layouts if 2 * sum(spins) == n]
 
 
-def _colourings(num_modes: int, found: list[Pattern]) -> Iterator[NDArray[np.intp]]:
+def _colourings(h: FermionHamiltonian, found: list[Pattern]) -> Iterator[NDArray[np.intp]]:
     """Splits of the modes that may part every term's two c factors, and its two d factors."""
-    yield from spin_colourings(num_modes)
+    yield from spin_colourings(h)
     from scipy.sparse import coo_array, csgraph  # slow to import, and seldom reached
 
+    num_modes = h.num_modes
     edges = np.concatenate([f >> 1 for p in found for f in p.factors if f.shape[1] == 2])
     # In the double cover, the two copies of a bipartite component fall apart.
     ends = (edges.ravel(), edges[:, ::-1].ravel() + num_modes)
@@ -114,7 +117,7 @@ def two_head_layout(
 
 def _one_head_layout(h: FermionHamiltonian, found: list[Pattern]) -> Layout:
     address = np.arange(h.num_modes)
-    for spin in spin_colourings(h.num_modes):
+    for spin in spin_colourings(h):
         if all(np.array_equal(*(spin[f >> 1].sum(axis=1) for f in p.factors)) for p in found):
             # Spin is conserved: give it an address bit, which a round's c and d then share.
             found = list(patterns(h, np.argsort(spin, kind="stable")))

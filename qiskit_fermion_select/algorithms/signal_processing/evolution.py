@@ -1,0 +1,235 @@
+"""exp(-i H time) by signal processing: the choice of an encoding, the circuit and its count."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, fields
+from functools import partial
+from typing import TypeAlias
+
+from qiskit.circuit import QuantumCircuit, QuantumRegister
+from qiskit.quantum_info import SparsePauliOp
+
+from ..._checks import TooLargeError, check_bool, check_choice, check_real
+from ..._mappings import JORDAN_WIGNER, check_mapping
+from ..._table import Table, Tabular
+from ...gadgets.gate_list import GateList
+from ...gadgets.mapping import in_mapping
+from ...hamiltonians import FermionHamiltonian
+from ...lcu import BlockEncoding
+from ...lcu.block_encoding import as_fermionic
+from ...lcu.walk_cost import PartCost, in_a_row
+from ...resources import CONVENTION, Resources, count_resources
+from ..cost import rotation_t_count
+from .evolution_turns import Plan, evolution_signals, plan_evolution
+from .sequence import SequenceBuilder
+
+Encodable: TypeAlias = FermionHamiltonian | SparsePauliOp | BlockEncoding
+_ENCODING_SHARE = 0.5  # of the error, for an alias table
+_MOST_EXACT_TERMS = 3000  # past this an exact Prepare is slow to build, and seldom the cheapest
+
+
+@dataclass(frozen=True, repr=False)
+class QspCost(Tabular):
+    """The cost of ``qsp_evolution``. Gate counts are exact; qubits and depths are upper bounds."""
+
+    walk_calls: int
+    num_qubits: int
+    t_count: int
+    t_depth: int
+    rotation_count: int
+    rotation_depth: int
+    error: float
+    """A bound on the distance from exp(-i H time), with exact rotations."""
+
+    def table(self) -> Table:
+        """The costs, a row each."""
+        rows = [
+            ("walk calls", self.walk_calls),
+            ("qubits", self.num_qubits),
+            ("T count", self.t_count),
+            ("T depth", self.t_depth),
+            ("rotations", self.rotation_count),
+            ("rotation depth", self.rotation_depth),
+            ("error bound", f"{self.error:.1e}"),
+        ]
+        return Table(("signal processing", ""), rows, note=CONVENTION)
+
+
+def qsp_evolution(
+    h: Encodable,
+    time: float,
+    error: float,
+    *,
+    mapping: str = JORDAN_WIGNER,
+    minimize: str = "two_qubit_count",
+    measured: bool = False,
+    named_blocks: bool = False,
+) -> QuantumCircuit:
+    """``exp(-i H time)`` within ``error`` in 2-norm on every state, phase included.
+
+    The registers ``control``, ``selection`` and ``work`` start in zero and end in zero, within
+    that same error, so nothing is post-selected. It takes a little over ``one_norm * time`` calls
+    of the walk. ``metadata`` has the ``walk_calls``, the encoding's ``select`` and ``prepare``,
+    and a bound on the ``error``.
+
+    Args:
+        h: A ``FermionHamiltonian`` or a Hermitian ``SparsePauliOp``, for which the cheapest
+            encoding is chosen. Or a ``BlockEncoding``, which has its own mapping and measurements.
+        time: The time, of either sign.
+        error: The largest distance allowed from the right state.
+        mapping: ``"jordan_wigner"``, ``"bravyi_kitaev"`` or ``"parity"``.
+        minimize: The field of ``Resources`` by which the encoding is chosen. For ``"t_count"`` and
+            ``"t_depth"``, rotations count as the T gates that would approximate them.
+        measured: Uncompute ANDs by measurement, which saves T gates.
+        named_blocks: Give the calls and reflections as nested, labelled gates.
+    """
+    check_bool("named_blocks", named_blocks)
+    job = _job(h, time, error, mapping, minimize, measured)
+    offset_phase = -job.h.constant * time
+    if job.encoding is None or not job.plan.calls:
+        system = QuantumRegister(job.h.num_modes, "system")
+        circuit = QuantumCircuit(system, name="qsp_evolution", global_phase=offset_phase)
+    else:
+        builder = SequenceBuilder(job.encoding)
+        builder.check_size(job.plan.calls, "count_qsp_evolution gives their cost")
+        gates = GateList(global_phase=offset_phase)
+        # Our own encodings are in Jordan-Wigner, and change mapping once, around all the calls.
+        outer_mapping = JORDAN_WIGNER if isinstance(h, BlockEncoding) else mapping
+        with in_mapping(gates, outer_mapping, builder.qubits.system):
+            gates.extend(builder.gates(evolution_signals(job.plan)))
+        circuit = builder.qubits.to_circuit(gates, "qsp_evolution", named_blocks)
+    circuit.metadata = {
+        "method": "qsp",
+        "walk_calls": job.plan.calls,
+        "select": job.encoding and job.encoding.method,
+        "prepare": job.encoding and job.encoding._prepare_name,
+        "mapping": h.mapping if isinstance(h, BlockEncoding) else mapping,
+        "time": time,
+        "error": job.error,
+        "error_kind": "bounded",
+        "holds_for": "every state",
+    }
+    return circuit
+
+
+def count_qsp_evolution(
+    h: Encodable,
+    time: float,
+    error: float,
+    *,
+    mapping: str = JORDAN_WIGNER,
+    minimize: str = "two_qubit_count",
+    measured: bool = False,
+) -> QspCost:
+    """The cost of ``qsp_evolution`` with the same arguments, without building it.
+
+    >>> from qiskit_fermion_select import hubbard
+    >>> count_qsp_evolution(hubbard(4, 4), time=4.0, error=1e-3).walk_calls  # one_norm is 112
+    494
+    """
+    job = _job(h, time, error, mapping, minimize, measured)
+    calls = job.plan.calls
+    if job.encoding is None or not calls:
+        return QspCost(0, job.h.num_modes, 0, 0, 0, 0, job.error)
+    builder = SequenceBuilder(job.encoding)
+    parts = builder.count(one_way=2, both_ways=calls - 2, reflections=calls - 1)
+    z_rotations = PartCost(0, 0, 1, 1).times(calls)  # one after each call
+    total = in_a_row(z_rotations, *parts.values())
+    return QspCost(calls, sum(map(len, builder.qubits)), *total, job.error)
+
+
+@dataclass(frozen=True)
+class _Job:
+    """What is evolved and how. A Hamiltonian that hardly acts in this time has no encoding."""
+
+    h: FermionHamiltonian
+    encoding: BlockEncoding | None
+    plan: Plan
+    error: float
+
+
+def _job(
+    h: Encodable, time: float, error: float, mapping: str, minimize: str, measured: bool
+) -> _Job:
+    time, error = check_real("time", time), check_real("error", error, positive=True)
+    check_mapping(mapping)
+    check_bool("measured", measured)
+    check_choice("minimize", minimize, [field.name for field in fields(Resources)])
+    fermionic = _hamiltonian(h, mapping, measured)
+    tau = -fermionic.one_norm * time
+    if abs(tau) <= error:
+        return _Job(fermionic, None, plan_evolution(tau, error), abs(tau))
+    rounding = 1e-15 * (abs(tau) + abs(fermionic.constant * time) + 100)
+    if error < 10 * rounding:
+        raise ValueError(
+            f"for this Hamiltonian and time={time}, angles in double precision need an error of "
+            f"at least {11 * rounding:.1e}, got {error}"
+        )
+    if isinstance(h, BlockEncoding):
+        encoding = h
+    else:
+        methods = _methods(fermionic, is_qubit_operator=isinstance(h, SparsePauliOp))
+        found = _encodings(fermionic, methods, _ENCODING_SHARE * error / abs(time), measured)
+        encoding = _cheapest(list(found), minimize, rotation_error=error / (abs(tau) + 10))
+    drift = encoding.energy_error * abs(time) + rounding
+    if drift > 0.99 * error:
+        raise ValueError(
+            f"the encoding's energy_error of {encoding.energy_error:.2g} alone allows an error of "
+            f"{drift:.2g} in this time, got error={error}: give BlockEncoding a smaller precision"
+        )
+    plan = plan_evolution(tau, error - drift)
+    return _Job(fermionic, encoding, plan, plan.error + drift)
+
+
+def _hamiltonian(h: Encodable, mapping: str, measured: bool) -> FermionHamiltonian:
+    if not isinstance(h, Encodable):
+        raise TypeError(
+            "h must be a FermionHamiltonian, a SparsePauliOp or a BlockEncoding, "
+            f"got {type(h).__name__}"
+        )
+    if not isinstance(h, BlockEncoding):
+        return as_fermionic(h, "unary", mapping)
+    if mapping not in (JORDAN_WIGNER, h.mapping) or (measured and not h._measured):
+        raise ValueError("a BlockEncoding is used as it is: give it the mapping and measured")
+    return h.hamiltonian
+
+
+def _methods(h: FermionHamiltonian, *, is_qubit_operator: bool) -> list[str]:
+    """The Selects worth trying. A tree costs about the degree times the modes, unary the terms."""
+    if is_qubit_operator:
+        return ["unary"]
+    return ["majorana", "unary"] if h.num_terms <= h.degree * h.num_modes else ["majorana"]
+
+
+def _encodings(
+    h: FermionHamiltonian, methods: list[str], energy_error: float, measured: bool
+) -> Iterator[BlockEncoding]:
+    """Each method with each Prepare worth trying."""
+    for method in methods:
+        encode = partial(BlockEncoding, h, method, measured=measured)
+        if is_small := h.num_terms <= _MOST_EXACT_TERMS:
+            yield encode("exact")
+        try:
+            yield encode("lattice")
+        except ValueError:  # it is no Hubbard model
+            try:
+                yield encode("alias", precision=energy_error / h.num_terms)
+            except ValueError:  # no table is fine enough
+                if not is_small:
+                    yield encode("exact")
+
+
+def _cheapest(
+    encodings: list[BlockEncoding], minimize: str, rotation_error: float
+) -> BlockEncoding:
+    def price(encoding: BlockEncoding) -> float:
+        with suppress(TooLargeError):
+            if minimize in ("two_qubit_count", "two_qubit_depth", "depth"):
+                return getattr(count_resources(encoding.walk()), minimize)
+            step = encoding.count_walk()
+            each = rotation_t_count(rotation_error / (step.rotation_count + 2))
+            rotations = {"t_count": step.rotation_count, "t_depth": step.rotation_depth}
+            return getattr(step, minimize) + each * rotations.get(minimize, 0)
+        return float("inf")
+
+    return min(encodings, key=price) if len(encodings) > 1 else encodings[0]

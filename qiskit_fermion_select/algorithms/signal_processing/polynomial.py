@@ -1,0 +1,147 @@
+"""Polynomials of a block-encoded Hamiltonian, and one that filters out its ground state."""
+
+import math
+
+import numpy as np
+from numpy.polynomial import Chebyshev
+from numpy.polynomial.chebyshev import chebval
+from numpy.typing import ArrayLike
+from qiskit.circuit import QuantumCircuit
+
+from ..._checks import TooLargeError, check_bool, check_real, check_type
+from ...lcu import BlockEncoding
+from .polynomial_turns import peak, polynomial_calls, polynomial_signals, tidied
+from .sequence import Complexes, SequenceBuilder
+
+MAX_DEGREE = 10_000
+"""Finding the turns takes a time that grows as the square of the degree."""
+
+
+def polynomial_circuit(
+    encoding: BlockEncoding,
+    coefficients: ArrayLike | Chebyshev,
+    *,
+    error: float = 1e-10,
+    named_blocks: bool = False,
+) -> QuantumCircuit:
+    """A block encoding of ``sum(c[k] * T_k(x))``, with ``x = (H - offset) / one_norm``.
+
+    The circuit has the registers ``control``, ``selection``, ``work`` and ``system``. Its block
+    with ``control`` and ``selection`` in zero, before and after, is the polynomial, phase included.
+    Degree d takes d calls of the walk if the polynomial is even or odd, and otherwise 2d.
+    ``metadata`` has the ``degree``, the ``walk_calls`` and the ``error`` reached.
+
+    Args:
+        encoding: The Hamiltonian as it is encoded; see its ``energy_error``.
+        coefficients: The Chebyshev coefficients c, real or complex, lowest degree first, or any of
+            ``numpy.polynomial``'s series in x. From -1 to 1 its magnitude must be at most 1.
+        error: The largest difference allowed between the block and the polynomial.
+        named_blocks: Give the calls and reflections as nested, labelled gates.
+
+    >>> from qiskit_fermion_select import hubbard
+    >>> polynomial_circuit(BlockEncoding(hubbard(1, 2)), [0, 0.5, 0, 0.5]).metadata["walk_calls"]
+    3
+    """
+    builder = SequenceBuilder(check_type("encoding", encoding, BlockEncoding))
+    series, error = _as_series(coefficients), _check_error(error, 1e-13)
+    check_bool("named_blocks", named_blocks)
+    shortest = tidied(series, error / 16)
+    _check_degree(len(series) - 1)
+    advice = "each call costs about what encoding.count_walk() gives"
+    builder.check_size(len(polynomial_calls(shortest)), advice)
+    signals, reached = polynomial_signals(series, error)
+    circuit = builder.qubits.to_circuit(builder.gates(signals), "polynomial", named_blocks)
+    circuit.metadata = {
+        "degree": len(shortest) - 1,
+        "walk_calls": len(signals.calls),
+        "error": reached,
+    }
+    return circuit
+
+
+def ground_state_filter(
+    encoding: BlockEncoding,
+    energy: float,
+    gap: float,
+    *,
+    error: float = 1e-3,
+    named_blocks: bool = False,
+) -> QuantumCircuit:
+    """A block encoding of the projector on the levels up to ``energy``.
+
+    Run it on a guess of the ground state, and keep the runs in which ``control`` and ``selection``
+    read zero: their share is the weight of those levels in the guess. The circuit is that of
+    ``polynomial_circuit``, for a step smoothed by Kaiser's window. It takes at most about
+    ``4 * one_norm / gap * log(1 / error)`` calls of the walk. See Lin and Tong, "Near-optimal
+    ground state preparation", https://arxiv.org/abs/2002.12508.
+
+    Args:
+        encoding: The Hamiltonian as it is encoded; see its ``energy_error``.
+        energy: Levels up to this one keep their amplitudes, within ``error``.
+        gap: Levels from ``energy + gap`` on keep at most ``error`` of their amplitudes.
+        error: See ``energy`` and ``gap``.
+        named_blocks: Give the calls and reflections as nested, labelled gates.
+    """
+    offset, one_norm = check_type("encoding", encoding, BlockEncoding).offset, encoding.one_norm
+    energy, gap = check_real("energy", energy), check_real("gap", gap, positive=True)
+    error = _check_error(error, 1e-11)
+    kept, removed = (energy - offset) / one_norm, (energy + gap - offset) / one_norm
+    if kept < -1 or removed > 1:
+        raise ValueError(
+            f"energy and energy + gap must lie from {offset - one_norm:.10g} to "
+            f"{offset + one_norm:.10g}, as all levels do, got {energy} and {energy + gap}"
+        )
+    series = _smooth_step(kept, removed, 0.75 * error)
+    circuit = polynomial_circuit(encoding, series, error=error / 4, named_blocks=named_blocks)
+    circuit.name, circuit.metadata["error"] = "ground_state_filter", error
+    return circuit
+
+
+def _smooth_step(kept: float, removed: float, error: float) -> Complexes:
+    """A bounded series within ``error`` of 1 up to x = ``kept``, and of 0 from ``removed`` on."""
+    start, stop = math.acos(removed), math.acos(kept)
+    # Kaiser's rules for a filter's shape and length, from its ripple in decibels.
+    decibels = max(-20 * math.log10(error / 3), 50)
+    shape = 0.1102 * (decibels - 8.7)
+    degree = math.ceil((decibels - 8) / (4.57 * max(stop - start, 1e-12)))
+    while True:  # the rules are only fits, so check
+        _check_degree(degree)
+        k, edge = np.arange(1, degree + 1), (start + stop) / 2
+        sharp = np.array([1 - edge / math.pi, *(-2 * np.sin(k * edge) / (math.pi * k))])
+        series = sharp * np.kaiser(2 * degree + 1, shape)[degree:]
+        series /= peak(np.concatenate([series[:0:-1], 2 * series[:1], series[1:]]) / 2)
+        low = chebval(np.cos(np.linspace(stop, math.pi, 16 * degree)), series)
+        high = chebval(np.cos(np.linspace(0, start, 16 * degree)), series)
+        if max(abs(low - 1).max(), abs(high).max()) <= 0.95 * error:
+            return series
+        degree += degree // 20 + 1
+
+
+def _as_series(coefficients: object) -> Complexes:
+    if hasattr(coefficients, "convert") and hasattr(coefficients, "coef"):  # one of numpy's series
+        coefficients = coefficients.convert(kind=Chebyshev, domain=[-1, 1], window=[-1, 1]).coef
+    series = np.asarray(coefficients)
+    if series.dtype.kind not in "iufc" or isinstance(coefficients, np.poly1d):
+        raise TypeError(
+            "coefficients must be a sequence of numbers or a series of numpy.polynomial, "
+            f"got {coefficients!r:.100}"
+        )
+    if series.ndim != 1 or not len(series) or not np.isfinite(series).all():
+        raise ValueError(
+            f"coefficients must be one or more finite numbers in a row, got {coefficients!r:.100}"
+        )
+    return series.astype(complex)
+
+
+def _check_error(error: float, least: float) -> float:
+    if not least <= check_real("error", error) < 1:
+        raise ValueError(f"error must be at least {least} and below 1, got {error}")
+    return float(error)
+
+
+def _check_degree(degree: int) -> None:
+    if degree > MAX_DEGREE:
+        raise TooLargeError(
+            f"a polynomial of degree {degree:,} is past the limit of {MAX_DEGREE:,}; each degree "
+            "costs one or two calls of the walk, whose cost encoding.count_walk() gives"
+        )

@@ -1,0 +1,165 @@
+"""A sequence of calls and turns: its matrix, its gates and its cost.
+
+The walk is W = R U, where U is the block encoding and R the reflection about zero. Both are their
+own inverses, so W† = U R. A call that chooses between W and W† therefore runs U once, with no
+control, and only chooses on which side R stands. Two calls in a row put one such choice on either
+side of a turn, and one test for zero serves both.
+"""
+
+import cmath
+import math
+from collections.abc import Iterator, Sequence
+from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._checks import TooLargeError
+from ...gadgets.gate_list import MAX_GATES, GateList, Op
+from ...gadgets.multi_control import emit_conjunction
+from ...gadgets.reversible import Reversible
+from ...lcu import BlockEncoding
+from ...lcu.walk import encoding_gates
+from ...lcu.walk_cost import PartCost, count_gates, count_prepares, count_select, in_a_row
+
+Complexes = NDArray[np.complex128]
+_LEAST_WORK = 2  # for the test for zero
+
+
+class Call(Enum):
+    """The powers of the walk that a call applies when the control is 0 and when it is 1."""
+
+    FORWARD = (1, 0)
+    BACKWARD = (0, -1)
+    BOTH = (1, -1)
+
+
+class Signals(NamedTuple):
+    """A sequence: ``turns[0]``, ``calls[0]``, ``turns[1]`` and so on. Turns are in SU(2)."""
+
+    calls: Sequence[Call]
+    turns: Sequence[Complexes]
+    global_phase: float = 0.0
+
+    def applied(self, z: Complexes) -> Complexes:
+        """The control's final state from zero, a column for each eigenvalue ``z`` of the walk."""
+        factors = {call: z ** np.array(call.value)[:, None] for call in Call}
+        state = self.turns[0][:, :1] * np.full(len(z), cmath.exp(1j * self.global_phase))
+        for call, turn in zip(self.calls, self.turns[1:], strict=True):
+            state = turn @ (factors[call] * state)
+        return state
+
+
+def unit_turn(top: complex, bottom: complex) -> Complexes:
+    """The turn whose first column is in proportion to (top, bottom)."""
+    matrix = np.array([[top, -bottom.conjugate()], [bottom, top.conjugate()]], complex)
+    return matrix / math.hypot(abs(top), abs(bottom))
+
+
+class SequenceBuilder:
+    """Makes and counts the gates of sequences on one encoding's walk."""
+
+    def __init__(self, encoding: BlockEncoding) -> None:
+        self._encoding = encoding
+        self._seed = encoding._countable_prepare.seed
+        self.qubits = encoding._walk_qubits(controlled=True, least_work=_LEAST_WORK)
+
+    def check_size(self, calls: int, advice: str) -> None:
+        """Refuse a sequence that is too long to build."""
+        size = calls * (len(self._call(Call.BOTH)) + len(self._reflected_turn(1.0)))
+        if size > MAX_GATES:
+            raise TooLargeError(
+                f"{calls:,} calls of this walk have about {size:,} gates, past the limit of "
+                f"{MAX_GATES:,}: {advice}"
+            )
+
+    def gates(self, signals: Signals) -> GateList:
+        """The sequence's gates.
+
+        R is left out before the first call and after the last, where it would only change the
+        sign of what lies outside the block.
+        """
+        (control,) = self.qubits.control
+        built = {call: self._call(call) for call in set(signals.calls)}
+        gates = GateList(global_phase=signals.global_phase)
+        neighbours = zip([None, *signals.calls], [*signals.calls, None], strict=True)
+        for (before, after), (z, y) in zip(neighbours, _angles(signals.turns), strict=False):
+            if before is not None and z:
+                gates.add("rz", control, angle=z)
+            elif before is None:  # the control is still zero
+                gates.global_phase -= z / 2
+            if before in (Call.FORWARD, Call.BOTH) and after is not None:
+                gates.extend(self._reflected_turn(y))
+            else:
+                gates.add("ry", control, angle=y)
+            if after is not None:
+                gates.extend(built[after])
+        if last := _euler(signals.turns[-1])[2]:
+            gates.add("rz", control, angle=last)
+        return gates
+
+    def count(self, one_way: int, both_ways: int, reflections: int) -> dict[str, PartCost]:
+        """The cost of so many calls and reflections, the latter with one rotation each."""
+        select, qubits = self._encoding._select, self.qubits
+        prepares = count_prepares(self._encoding._countable_prepare, qubits)
+        return {
+            "Prepare": prepares.times(one_way + both_ways),
+            "Select": in_a_row(
+                count_select(select, qubits).times(one_way),
+                count_select(select, qubits.uncontrolled()).times(both_ways),
+            ),
+            "reflection": count_gates(self._reflected_turn(1.0), qubits).times(reflections),
+        }
+
+    def _call(self, call: Call) -> GateList:
+        """The call's U, without its R."""
+        qubits = self.qubits.uncontrolled() if call is Call.BOTH else self.qubits
+        gates, flip = GateList(), GateList()
+        flip.add_each("x", self.qubits.control if call is Call.FORWARD else ())
+        with gates.block("block encoding"), gates.conjugated(flip):
+            gates.extend(encoding_gates(self._encoding._prepare, self._encoding._select, qubits))
+        return gates
+
+    def _reflected_turn(self, angle: float) -> GateList:
+        """R if the control is 0, then Ry(angle), then R if the control is 1.
+
+        Where the selection is zero that is Ry(angle), and elsewhere -Z Ry(angle) Z. Both are
+        Ry(pi) Ry(+-(pi - angle)), so the test for zero only has to choose the sign.
+        """
+        (control,), work = self.qubits.control, self.qubits.work
+        seed = self.qubits.selection[: self._seed]
+        if not seed:  # a table of one term, for which R does nothing
+            return GateList([Op("ry", (control,), angle)])
+        logic = Reversible(work.start)
+        logic.x(*seed)
+        halves = emit_conjunction(logic, seed, 2, len(work) - 1)
+        is_zero = logic.product(*halves) if len(halves) == 2 else halves[0]
+        measured = self._encoding._measured and len(seed) - 1 <= len(work)
+        gates = GateList()
+        with gates.block("reflection"), logic.computed(gates, measured=measured):
+            gates.add("cz", is_zero, control)
+            gates.add("ry", control, angle=math.pi - angle)
+            gates.add("cz", is_zero, control)
+            gates.add_each("z x", (control,))
+        return gates
+
+
+def _angles(turns: Sequence[Complexes]) -> Iterator[tuple[float, float]]:
+    """Each turn as Rz and then Ry. Its last Rz commutes with the call, and joins the next turn."""
+    carried = 0.0
+    for first, y, last in map(_euler, turns):
+        yield carried + first, y
+        carried = last
+
+
+def _euler(turn: Complexes) -> tuple[float, float, float]:
+    """The angles of Rz, Ry and Rz, in time order. A real turn has only the Ry."""
+    (cosine, top_phase), (sine, bottom_phase) = map(_signed_polar, turn[:, 0].tolist())
+    return -top_phase - bottom_phase, 2 * math.atan2(sine, cosine), bottom_phase - top_phase
+
+
+def _signed_polar(number: complex) -> tuple[float, float]:
+    """``number`` as a real of either sign and a phase within pi/2 of zero."""
+    sign = math.copysign(1, number.real)
+    return sign * abs(number), cmath.phase(sign * number) if number.imag else 0.0
