@@ -116,7 +116,7 @@ def test_a_cached_definition_takes_every_binding():
 def test_a_time_that_is_an_expression_survives_openqasm_3():
     time, circuit = Parameter("t"), QuantumCircuit(2)
     hop = FermionHamiltonian.from_terms({"+_0 -_1": 1, "+_1 -_0": 1})
-    for expression in (time / 2, time, time * Parameter("u")):
+    for expression in (time / 2, time, time + Parameter("u")):
         circuit.append(FermionEvolutionGate(hop, expression), [0, 1])
     loaded = qasm3.loads(qasm3.dumps(circuit))
     assert Operator(loaded.assign_parameters([0.4, 3])).equiv(circuit.assign_parameters([0.4, 3]))

@@ -47,7 +47,8 @@ class MeasureToffolis(StepPass):
             wires.values[qubit] = 0
         circuit = OpenedCircuit(block.steps, hides_toffolis)
         reset = {step.qubits[0] for step in circuit.steps if isinstance(step.operation, Reset)}
-        settled, computing = _find(circuit.steps, wires, sorted(zeros | reset))
+        wires.ancillas = zeros | reset
+        settled, computing = _find(circuit.steps, wires)
         for position in list(_better_paired(circuit.steps, settled, computing, block.num_qubits)):
             del computing[position]
         if edits := settled | computing:
@@ -57,20 +58,16 @@ class MeasureToffolis(StepPass):
             block.replace(circuit.closed(edits, phases), phases)
 
 
-def _find(steps: list[Step], wires: WireValues, spare: list[int]) -> tuple[_Edits, _Edits]:
-    """By position, the gates that are settled, and those for ANDs that may yet find a partner.
-
-    ``spare`` lists the qubits that may be zero, and so may help a NOT with many controls.
-    """
+def _find(steps: list[Step], wires: WireValues) -> tuple[_Edits, _Edits]:
+    """By position, the gates that are settled, and those for ANDs that may yet find a partner."""
+    spare = sorted(wires.ancillas)
     settled: _Edits = {}
     computing: _Edits = {}
     for position, step in enumerate(steps):
         if is_directive(step):
             _follow_directive(wires, step)
             continue
-        if step.name == "rccx" and (gates := _relative_uncomputation(wires, step)):
-            settled[position] = gates
-        elif step.name in ("mcx", "mcz") and (gates := _ladder(wires, step, spare)):
+        if gates := _relative_uncomputation(wires, step) or _ladder(wires, step, spare):
             settled[position] = gates
         for site in track(wires, position, step, View.THROUGH_HADAMARDS):
             if len(site.controls) != 2 or site.target_value is None:
@@ -88,6 +85,8 @@ def _find(steps: list[Step], wires: WireValues, spare: list[int]) -> tuple[_Edit
 
 def _ladder(wires: WireValues, step: Step, spare: list[int]) -> list[Step]:
     """A NOT or Z with k controls in 4(k - 1) T, if k - 1 other qubits are zero just now."""
+    if step.name not in ("mcx", "mcz"):
+        return []
     (held, *controls), target = step.qubits[:-1], step.qubits[-1]
     idle = (q for q in spare if not (wires.values[q] or wires.turned[q] or q in step.qubits))
     helpers = list(islice(idle, len(controls)))
@@ -136,9 +135,9 @@ def _uncomputation(controls: tuple[int, ...], target: int, after: int) -> list[S
 
 def _relative_uncomputation(wires: WireValues, step: Step) -> list[Step]:
     """The gates for an ``rccx`` whose target holds ab, on which it has the phase (-i)^(ab)."""
-    a, b, target = step.qubits
-    if any(wires.turned[qubit] for qubit in step.qubits):
+    if step.name != "rccx" or any(wires.turned[qubit] for qubit in step.qubits):
         return []
+    a, b, target = step.qubits
     if wires.values[target] != wires.product((wires.values[a], wires.values[b])):
         return []
     return [plain("sdg", (target,)), *_uncomputation((a, b), target, 0)]

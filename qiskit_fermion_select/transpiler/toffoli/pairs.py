@@ -51,8 +51,10 @@ def _flipped_wire(wires: WireValues, step: Step, view: View) -> int | None:
         stays = None
     elif len(flipped) == 1:
         return flipped[0]
+    elif target in flipped:
+        stays = target
     else:
-        stays = target if target in flipped else None
+        stays = next((qubit for qubit in reversed(flipped) if qubit in wires.ancillas), None)
     for qubit in flipped:
         if qubit != stays:
             wires.forget(qubit, turned=qubit == target)

@@ -28,6 +28,8 @@ class WireValues:
         self._products: dict[Hashable, int] = {}
         self.values = [self._variable() for _ in range(num_qubits)]
         self.turned = [False] * num_qubits
+        self.ancillas: set[int] = set()
+        """Wires that are zero at some time. Given a choice, others' values are forgotten first."""
 
     def _variable(self) -> int:
         return self._draw(_TAG_BITS) << 1
