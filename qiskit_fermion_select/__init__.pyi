@@ -1,5 +1,6 @@
 from ._checks import TooLargeError as TooLargeError
 from .algorithms import estimate_energy as estimate_energy
+from .algorithms import evolution_circuit as evolution_circuit
 from .gauge import gauss_oracle as gauss_oracle
 from .hamiltonians import FermionHamiltonian as FermionHamiltonian
 from .hamiltonians import hubbard as hubbard

@@ -2,6 +2,7 @@
 
 from .cost import AlgorithmCost, RouteCost, estimate_cost
 from .energy import EnergyEstimate, estimate_energy
+from .evolution import evolution_circuit, hardware_circuit
 from .initial_state import hartree_fock_state
 from .phase_estimation import trotter_phase_estimation, walk_phase_estimation
 from .signal_processing import (
@@ -21,7 +22,9 @@ __all__ = [
     "count_qsp_evolution",
     "estimate_cost",
     "estimate_energy",
+    "evolution_circuit",
     "ground_state_filter",
+    "hardware_circuit",
     "hartree_fock_state",
     "neel_state",
     "occupation_state",

@@ -6,16 +6,23 @@ system of its own. These are estimates and no bounds: ``bound`` has the rigorous
 """
 
 from collections.abc import Collection
+from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
 from ..hamiltonians import FermionHamiltonian
+from .formula import Options
 from .schedules.blocks import FLIPPED, split_terms
 
 _SAFETY = 2.0
-"""Every estimate is doubled, since the pairs are not independent."""
+"""An estimate is doubled, since the pairs are not independent."""
+_FOURTH_ORDER_SAFETY = 5.0
+"""At fourth order more of the error comes from pairs that overlap."""
+_SPREAD = np.array([0.75, 1.0, 1.25])
+"""Other particles move, so each frequency is tried at these multiples. That also keeps the errors
+of a lattice, whose pairs are all alike, from passing through zero together."""
 
 
 class Transitions(NamedTuple):
@@ -89,3 +96,37 @@ def estimate_shift_constant(h: FermionHamiltonian, occupied: Collection[int]) ->
     """
     elements, frequencies = Couplings(h).transitions(occupied)
     return _SAFETY * float(elements**2 @ abs(frequencies)) / 12
+
+
+def _two_level(diagonal: np.ndarray, flip: np.ndarray) -> np.ndarray:
+    """``exp(-i (diagonal Z + flip X))``, with the matrices on the last two axes."""
+    angle = np.hypot(diagonal, flip)
+    along_z, along_x = (-1j * np.sinc(angle / np.pi) * part for part in (diagonal, flip))
+    rows = [[np.cos(angle) + along_z, along_x], [along_x, np.cos(angle) - along_z]]
+    return np.moveaxis(np.array(rows), (0, 1), (-2, -1))
+
+
+def estimate_state_error(transitions: Transitions, time: float, options: Options) -> float:
+    """An estimate of the formula's distance from exact evolution of the determinant.
+
+    The errors in the pairs' phases add up, and those in their amplitudes add in squares.
+
+    Args:
+        transitions: those out of the determinant.
+        time: the whole time.
+        options: the even or Blanes-Moan ``formula`` over blocks; or an ``order`` of 2 or 4 over a
+            one-body part and one diagonal factor. Two levels would flatter the Gauss weights,
+            whose error comes from the pairs that overlap.
+    """
+    half_gaps = np.outer(_SPREAD, transitions.frequencies) * time / 2
+    elements = np.broadcast_to(transitions.elements * time, half_gaps.shape)
+    diagonal, flip = np.array([half_gaps, 0 * elements]), np.array([0 * elements, elements])
+    stages = [diagonal, flip, diagonal] if options.formula else [flip, diagonal]
+    step = np.eye(2)
+    for stage, share in replace(options, steps=1).walk(len(stages), (1, 1)):
+        step = _two_level(*(share / options.steps * stages[stage])) @ step
+    wrong = _two_level(-half_gaps, -elements) @ np.linalg.matrix_power(step, options.steps)
+    phases = np.angle(wrong[..., 0, 0]).sum(axis=1)
+    squares = phases**2 + (abs(wrong[..., 1, 0]) ** 2).sum(axis=1)
+    safety = _FOURTH_ORDER_SAFETY if options.convergence == 4 else _SAFETY
+    return safety * float(np.sqrt(squares.mean()))

@@ -46,7 +46,7 @@ Ends = tuple[int, int]
 """How many stages at the start of a schedule are the diagonal, and how many at its end."""
 
 
-def step_weights(formula: str, steps: int) -> tuple[np.ndarray, np.ndarray]:
+def _weights(formula: str, steps: int) -> tuple[np.ndarray, np.ndarray]:
     """The shares a of the diagonal and b of the sweeps, of the whole time."""
     if formula in ("even", "blanes_moan"):
         sweeps = np.tile([1.0] if formula == "even" else FOURTH_ORDER[formula], steps) / steps
@@ -106,6 +106,13 @@ class Options:
         return self.order == 1 and self.formula is None
 
     @property
+    def convergence(self) -> int:
+        """The power of the steps by which the error falls, at least."""
+        if self.formula is None:
+            return self.order
+        return 4 if self.formula == "blanes_moan" else 2
+
+    @property
     def _step(self) -> tuple[float, ...]:
         """The weights of the sweeps in one step of ``order``."""
         return {1: (1.0,), 2: _halved(1.0), 4: FOURTH_ORDER[self.fourth_order]}[self.order]
@@ -132,7 +139,7 @@ class Options:
 
     def _between_diagonals(self, stages: range, ends: Ends) -> Iterator[tuple[int, float]]:
         assert self.formula
-        diagonals, sweeps = (part.tolist() for part in step_weights(self.formula, self.steps))
+        diagonals, sweeps = (part.tolist() for part in _weights(self.formula, self.steps))
         stop = len(stages) - ends[1]
         first, middle, last = stages[: ends[0]], stages[ends[0] : stop], stages[stop:]
         yield from ((stage, diagonals[0]) for stage in first)

@@ -128,6 +128,13 @@ class Sector:
         vector[row, column] = (-1) ** sum(p > q for p in first for q in second)
         return vector.ravel()
 
+    def mean_occupations(self, vector: np.ndarray) -> np.ndarray:
+        """Each mode's mean occupation in a state."""
+        weights, means = abs(vector.reshape(self.shape)) ** 2, np.zeros(len(self.modes))
+        for group, modes in enumerate(self.groups):
+            means[list(modes)] = weights.sum(axis=1 - group) @ self.occupations(group)
+        return means
+
     def random_vectors(self, number: int, seed: int) -> np.ndarray:
         """A stack of independent, uniformly random unit vectors."""
         vectors = np.random.default_rng(seed).normal(size=(number, 2 * self.dimension))

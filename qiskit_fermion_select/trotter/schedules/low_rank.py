@@ -4,7 +4,8 @@ See Motta et al., "Low rank representations for quantum simulation of electronic
 arXiv:1808.02625.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -58,6 +59,14 @@ class LowRankSchedule:
     def diagonal_ends(self) -> tuple[int, int]:
         """How many stages at the start are the one-body part, and how many others at the end."""
         return 1, int(self.twice and bool(self.factors))
+
+    def rescaled(self, strengths: Sequence[float]) -> "LowRankSchedule":
+        """The schedule with the one-body part and then each factor times its strength."""
+        one_body, *factors = (
+            Factor(part.orbitals, strength * part.fields, strength * part.couplings)
+            for part, strength in zip((self.one_body, *self.factors), strengths, strict=True)
+        )
+        return replace(self, one_body=one_body, factors=tuple(factors))
 
 
 class Splitter:

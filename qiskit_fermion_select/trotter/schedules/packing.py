@@ -106,11 +106,11 @@ def _pipeline(stages: list[Packed]) -> None:
 
 
 def packed_stages(
-    families: list[Family], num_modes: int, line: bool, twice: bool
+    families: list[Family], num_modes: int, line: bool, route_densities: bool, twice: bool
 ) -> tuple[list[Packed], list[Swap]]:
     """The stages, each with the swaps before it, and the swaps that restore the order.
 
-    The diagonal comes first, but for the density terms on a line, which come last. With ``twice``
+    The diagonal comes first, but for density terms that are routed, which come last. With ``twice``
     all of it comes both first and last.
     """
     blocks: dict[str, list[Block]] = {kind: [] for kind in FLIPPED}
@@ -118,10 +118,10 @@ def packed_stages(
         made = family.blocks()  # in the ski lift's order, nearby blocks tend to fit together
         blocks[family.kind] = [made[i] for rows, _, _ in lifts(family, num_modes) for i in rows]
     router = LineRouter(num_modes) if line else FreeRouter(num_modes)
-    unrouted = blocks["singleton"] + ([] if line else blocks["density"])
+    unrouted = blocks["singleton"] + ([] if route_densities else blocks["density"])
 
     def routed_densities() -> list[Packed]:
-        return list(_pack(blocks["density"], router, num_modes)) if line else []
+        return list(_pack(blocks["density"], router, num_modes)) if route_densities else []
 
     opening: list[Packed] = [(unrouted, [])] if unrouted else []
     twice = twice and any(FLIPPED[family.kind] for family in families)

@@ -16,6 +16,8 @@ from .ski_lift import lifts
 
 SCHEDULES = ("packed", "ski_lift")
 CONNECTIVITIES = ("all", "line")
+TWO_ROWS = "two_rows"
+"""For devices: each spin on a line of its own, with density terms acting where their modes are."""
 MAX_TERMS = 2_000_000
 MAX_MODES = 8192
 
@@ -105,9 +107,9 @@ def make_schedule(
     families: list[Family], num_modes: int, name: str, connectivity: str, *, twice: bool = False
 ) -> Schedule:
     """The schedule of these blocks; with ``twice``, the whole diagonal stands at both ends."""
-    line = connectivity == "line"
+    line = connectivity != "all"
     if name == "packed":
-        found, closing = packed_stages(families, num_modes, line, twice)
+        found, closing = packed_stages(families, num_modes, line, connectivity == "line", twice)
     else:
         lifted = with_diagonal_twice(families) if twice else families
         found, closing = _ski_lift_stages(lifted, num_modes, line)
