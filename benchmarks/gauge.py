@@ -1,6 +1,7 @@
 """Gauss-law oracles against Stryker's Table I, correction, decoding and Trotter steps."""
 
 from collections import Counter
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -158,20 +159,22 @@ def _kogut_susskind() -> list[Part]:
         model = KogutSusskindModel(lattice, x=0.6, mu=0.1, magnetic=0.5)
         hamiltonian, start = model.hamiltonian(), Statevector(lattice.prepare())
         exact = expm_multiply(-1j * hamiltonian.to_matrix(sparse=True), start.data)
+        step = partial(model.trotter_step, assume_physical=True)
         errors = [
-            np.linalg.norm(start.evolve(model.trotter_step(1, order=order, steps=k)).data - exact)
+            np.linalg.norm(start.evolve(step(1, order=order, steps=k)).data - exact)
             for order in (1, 2)
             for k in (4, 8)
         ]
-        cost = count_resources(model.trotter_step(0.1))
+        cost = count_resources(step(0.1))
         costs = (len(hamiltonian), cost.rotation_count, cost.t_count, cost.two_qubit_count)
         rows.append((_group(bits, modulus), *costs, *(float(f"{e:.2g}") for e in errors)))
     formulas = [f"order {order}, {k} steps" for order in (1, 2) for k in (4, 8)]
     columns = ("group", "Pauli terms of H", "rotations", "T count", "2q count", *formulas)
     note = (
         "An open 2x2 lattice with staggered fermions, x = 0.6, mu = 0.1, magnetic = 0.5. Costs are "
-        "of one first-order step. The last four columns are the 2-norm distance of the simulated "
-        "circuit from exact evolution, after time 1 from the state with no field."
+        "of one first-order step, with `assume_physical=True`. The last four columns are the "
+        "2-norm distance of the simulated circuit from exact evolution, after time 1 from the "
+        "state with no field."
     )
     return [Table(columns, rows, "Trotter steps of the Kogut-Susskind Hamiltonian", note)]
 

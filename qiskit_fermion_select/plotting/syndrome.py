@@ -19,6 +19,11 @@ def plot_syndrome(lattice: Lattice, syndrome: str, *, ax: "Axes | None" = None) 
 
     The first axis runs to the right and the second upwards. Layers along a third stand side by
     side, with a link between two layers shown as a dashed line when it is a suspect.
+
+    Args:
+        lattice: the lattice that was checked.
+        syndrome: a bit for each site, the first site last, as ``lattice.syndrome`` gives it.
+        ax: the axes to draw on, by default those of a new figure.
     """
     broken = check_type("lattice", lattice, Lattice).broken_sites(syndrome)
     suspects = lattice.locate(syndrome)

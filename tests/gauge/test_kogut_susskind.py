@@ -151,13 +151,37 @@ def test_other_matter_stays_put_and_has_a_charge():
     assert [state.expectation_value(model.charge(site)) for site in range(3)] == [0, 1, 0]
 
 
+@pytest.mark.parametrize("lattice", [k for k in LATTICES if k.modulus in (3, 5, 6)], ids=name)
+def test_assuming_physical_links_changes_nothing_where_they_are(lattice):
+    n, state = lattice.link_bits, random_state(lattice.num_qubits)
+    for link in range(len(lattice.links)):
+        state[(np.arange(len(state)) >> link * n) % 2**n >= lattice.modulus] = 0
+    state /= np.linalg.norm(state)
+    model = model_and_matrix(lattice)[0]
+    full, cheap = (model.trotter_step(0.7, assume_physical=on) for on in (False, True))
+    assert np.allclose(evolve(cheap, state), evolve(full, state))
+
+
 @pytest.mark.parametrize(
-    ("bits", "modulus", "rotations"),
-    [(1, 2, 1), (2, 4, 2), (5, 32, 2), (1, None, 8), (4, None, 24)],
+    ("bits", "modulus", "assume", "hop", "plaquette"),
+    [
+        (1, 2, False, 2, 1),
+        (5, 32, False, 2, 2),
+        (1, None, False, 4, 8),
+        (4, None, True, 4, 24),
+        (2, 3, False, 4, 48),
+        (2, 3, True, 2, 6),
+        (3, 6, False, 4, 32),
+        (3, 6, True, 2, 2),
+    ],
 )
-def test_rotations_of_a_plaquette(bits, modulus, rotations):
-    model = KogutSusskindModel(Lattice((3, 3), bits, modulus=modulus), electric=0)
-    assert count_resources(model.trotter_step(0.1)).rotation_count == 9 * rotations
+def test_rotations(bits, modulus, assume, hop, plaquette):
+    lattice = Lattice((2, 2), bits, modulus=modulus, matter="staggered")
+    for x, expected in ((0, 4 * plaquette), (1, 4 * plaquette + 8 * hop)):
+        step = KogutSusskindModel(lattice, electric=0, x=x).trotter_step(
+            0.1, assume_physical=assume
+        )
+        assert count_resources(step).rotation_count == expected
 
 
 def test_depth_without_fermions_does_not_grow():

@@ -39,13 +39,17 @@ class _Shape(NamedTuple):
     directions: tuple[int, ...]
     matter: range
     modulus: int | None
+    below_modulus: bool
+    """Whether the links of Z_N are known to be below N, and so need no test for it."""
 
     def spare(self, *busy: int) -> list[int]:
         """The qubits that a gate on ``busy`` may borrow."""
         return [qubit for qubit in reversed(range(self.matter.stop)) if qubit not in busy]
 
 
-def exchanges(move: Move, link_bits: int, modulus: int | None) -> list[Exponential]:
+def exchanges(
+    move: Move, link_bits: int, modulus: int | None, assume_physical: bool
+) -> list[Exponential]:
     """The exponentials of exchanges that add up to ``move`` and its adjoint, on ``move.qubits``.
 
     The move's sign and string are left out.
@@ -53,7 +57,8 @@ def exchanges(move: Move, link_bits: int, modulus: int | None) -> list[Exponenti
     if not move.links:  # between two periodic sides of 1, a plaquette is the identity
         return [lambda angle: GateList(global_phase=-2 * angle)]
     links = [range(k * link_bits, (k + 1) * link_bits) for k in range(len(move.links))]
-    shape = _Shape(links, move.directions, range(links[-1].stop, len(move.qubits)), modulus)
+    matter = range(links[-1].stop, len(move.qubits))
+    shape = _Shape(links, move.directions, matter, modulus, assume_physical and modulus is not None)
     if len(move.matter) == 2:
         return [partial(_hop, shape)]
     if modulus == 2:  # the step from 1 to 0 is the adjoint of that from 0 to 1
@@ -82,11 +87,10 @@ def _loop_part(shape: _Shape, first: int, pairs: int, angle: Angle) -> GateList:
     change = GateList()
     if first:
         _emit_shift(change, shape, [], shape.links[0], -first)
-    conditions = [
-        *(_Condition([qubit], range(1, 2)) for qubit in shape.matter),
-        _Condition(upper, range(pairs)),
-        *_emit_unshifts(change, shape, pivot, 1),
-    ]
+    conditions = [_Condition([qubit], range(1, 2)) for qubit in shape.matter]
+    if not (shape.below_modulus and 2 * pairs == shape.modulus):
+        conditions.append(_Condition(upper, range(pairs)))
+    conditions += _emit_unshifts(change, shape, pivot, 1)
     return _turn(shape, change, pivot, conditions, angle)
 
 
@@ -95,7 +99,8 @@ def _emit_unshifts(gates: GateList, shape: _Shape, pivot: int, skip: int) -> lis
     conditions = []
     for link, direction in list(zip(shape.links, shape.directions, strict=True))[skip:]:
         _emit_shift(gates, shape, [pivot], link, -direction)
-        conditions.append(_Condition(link, shiftable(len(link), shape.modulus, direction)))
+        if not shape.below_modulus:
+            conditions.append(_Condition(link, shiftable(len(link), shape.modulus, direction)))
     return conditions
 
 

@@ -103,7 +103,12 @@ class KogutSusskindModel(Tabular):
         return combined(operators)
 
     def trotter_step(
-        self, time: float | ParameterExpression, *, order: int = 1, steps: int = 1
+        self,
+        time: float | ParameterExpression,
+        *,
+        order: int = 1,
+        steps: int = 1,
+        assume_physical: bool = False,
     ) -> QuantumCircuit:
         """A product formula for ``exp(-i H time)`` that keeps Gauss's law exactly.
 
@@ -114,9 +119,12 @@ class KogutSusskindModel(Tabular):
             time: the whole time, which may be a ``Parameter``.
             order: 1 or 2. The error falls as ``1 / steps**order``.
             steps: the number of equal steps that ``time`` is split into.
+            assume_physical: for Z_N, leave out the tests that links are below N. That saves most
+                gates when N is no power of two, and changes nothing on states that pass them.
         """
-        parts = self._exact_parts(self._hops(), self.x)
-        parts += self._exact_parts(self._plaquettes(), -self.magnetic)
+        assume_physical = check_bool("assume_physical", assume_physical)
+        parts = self._exact_parts(self._hops(), self.x, assume_physical)
+        parts += self._exact_parts(self._plaquettes(), -self.magnetic, assume_physical)
         return self._circuit(parts, time, order, steps, "kogut_susskind_step")
 
     def field(self, link: tuple[Any, int]) -> SparsePauliOp:
@@ -192,11 +200,14 @@ class KogutSusskindModel(Tabular):
             found.append((_HALF_Z, self.mu, self._signed_sites()))
         return found
 
-    def _exact_parts(self, groups: Iterable[list[Move]], strength: float) -> list[Part]:
+    def _exact_parts(
+        self, groups: Iterable[list[Move]], strength: float, assume_physical: bool
+    ) -> list[Part]:
+        bits, modulus = self.lattice.link_bits, self.lattice.modulus
         return [
             [Layer(exponential, strength, group)]
             for group in groups
-            for exponential in exchanges(group[0], self.lattice.link_bits, self.lattice.modulus)
+            for exponential in exchanges(group[0], bits, modulus, assume_physical)
         ]
 
     def _circuit(

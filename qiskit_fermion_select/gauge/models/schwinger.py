@@ -97,6 +97,7 @@ class SchwingerModel(KogutSusskindModel):
         term_order: Iterable[int] | None = None,
         order: int = 1,
         steps: int = 1,
+        assume_physical: bool = False,
     ) -> QuantumCircuit:
         """A product formula for ``exp(-i H time)`` on ``links`` and ``matter``, with no work qubit.
 
@@ -110,13 +111,16 @@ class SchwingerModel(KogutSusskindModel):
             term_order: for ``"pauli"``, a permutation of the terms.
             order: 1 or 2. The error falls as ``1 / steps**order``.
             steps: the number of equal steps that ``time`` is split into.
+            assume_physical: as for ``KogutSusskindModel``. It changes nothing for U(1).
         """
         if check_choice("method", method, ("exact", "pauli")) == "pauli":
             parts = self._pauli_parts(_ordered(self.hop_terms(), term_order), order)
         elif term_order is not None:
             raise ValueError("term_order needs method='pauli': the exact step has no Pauli terms")
         else:
-            parts = self._exact_parts(self._hops(), self.x)
+            parts = self._exact_parts(
+                self._hops(), self.x, check_bool("assume_physical", assume_physical)
+            )
         return self._circuit(parts, time, order, steps, "schwinger_step")
 
     def _couplings(self) -> dict[str, object]:
