@@ -2,19 +2,21 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..hamiltonians import FermionHamiltonian
 from .select.base import GivenWords, Select
-from .select.majorana_layout import spin_colourings, two_head_layout
+from .select.majorana_layout import Layout, spin_colourings, two_head_layout
 from .select.majorana_tree import C, D
 from .select.slots import EMPTY, coefficients, patterns
-from .select.words import Words, bit
+from .select.words import Column, Words, bit
 
 NUMBER, DOUBLE, ALONG_ROW, ALONG_COLUMN = range(4)
 """The kinds of term: Z on one spin, Z on both, and hops that change the column or the row."""
+_OTHER = -1
 _TOLERANCE = 1e-12
 _MOST_TERMS_PER_SITE = 11
 SelectBuilder = Callable[[GivenWords], Select]
@@ -48,43 +50,39 @@ def find_lattice(h: FermionHamiltonian, build: SelectBuilder) -> Lattice:
     )
 
 
+class _Sites(NamedTuple):
+    """For each term: the sites of its c and its d, and the spins that it acts on."""
+
+    p: NDArray[np.intp]
+    q: NDArray[np.intp]
+    up: Column
+    down: Column
+
+
 def _match(
     h: FermionHamiltonian, spin: NDArray[np.intp], sides: tuple[int, int], build: SelectBuilder
 ) -> Lattice | None:
+    """The lattice, if ``h`` is a uniform model with these spins and sides."""
     cols, rows = sides
     col_bits, row_bits = ((side - 1).bit_length() for side in sides)
     site = np.arange(cols * rows)
-    found = list(patterns(h))
-    layout = two_head_layout(h, found, spin, site % cols + (site // cols << col_bits))
-    if layout is None:
+    layout = two_head_layout(h, list(patterns(h)), spin, site % cols + (site // cols << col_bits))
+    sites = None if layout is None else _sites(layout)
+    if layout is None or sites is None:
         return None
-    slots = layout.rounds[0].slots
-    used = np.array([slots[lane] != EMPTY for lane in range(4)])
-    if (used[C::2] != used[D::2]).any():
-        return None
-    up, down = used[C::2]
-    at = [layout.tree.address[slots[lane] >> 1] for lane in range(4)]
-    p, q = (np.where(up, at[kind], at[2 + kind]) for kind in (C, D))
-    across = (p % (1 << col_bits) - q % (1 << col_bits)) % cols
-    along = ((p >> col_bits) - (q >> col_bits)) % rows
-    kinds = np.full(h.num_terms, -1)
-    kinds[(p == q) & (up ^ down)] = NUMBER
-    kinds[(p == q) & up & down & (at[2] == p) & (at[3] == p)] = DOUBLE
-    for kind, step, other, side in (
-        (ALONG_ROW, across, along, cols),
-        (ALONG_COLUMN, along, across, rows),
-    ):
-        kinds[(up ^ down) & (p != q) & (other == 0) & np.isin(step, (1, side - 1))] = kind
+    kinds = _kinds(sites, sides)
     complete = len(site) * np.array([2, 1, 2 * min(cols - 1, 2), 2 * min(rows - 1, 2)])
-    if (kinds < 0).any() or (np.bincount(kinds, minlength=4) != complete)[kinds].any():
+    if (kinds == _OTHER).any() or (np.bincount(kinds, minlength=4) != complete)[kinds].any():
         return None
 
     words = Words(h.num_terms)
-    address_bits = [bit(address, k) for address in (p, q) for k in range(col_bits + row_bits)]
-    for column in (*address_bits, up, down):
+    digits = [bit(address, k) for address in (sites.p, sites.q) for k in range(col_bits + row_bits)]
+    for column in (*digits, sites.up, sites.down):
         words.signal(column, own_qubit=True)
     computed = words.width
-    select = build(GivenWords(layout, words))
+    select = build(GivenWords(layout, words))  # which adds the words' sign bits
+
+    # All terms of a kind must have the weight and the signs of any one of them.
     example = np.zeros(4, np.intp)
     example[kinds] = np.arange(h.num_terms)
     weights, signs = abs(coefficients(h)), words.bits()[:, computed:].T
@@ -93,3 +91,30 @@ def _match(
     if not np.allclose(weights, weights[example[kinds]], rtol=_TOLERANCE, atol=0):
         return None
     return Lattice(sides, np.bincount(kinds, weights, 4).astype(float), signs[:, example], select)
+
+
+def _sites(layout: Layout) -> _Sites | None:
+    """Each term's sites, if on either spin it has a c and a d or nothing, and the spins agree."""
+    slots = layout.rounds[0].slots
+    used = np.array([slots[lane] != EMPTY for lane in range(4)])
+    if (used[C::2] != used[D::2]).any():
+        return None
+    up, down = used[C::2]
+    c_up, d_up, c_down, d_down = (layout.tree.address[slots[lane] >> 1] for lane in range(4))
+    if (up & down & ((c_up != c_down) | (d_up != d_down))).any():
+        return None
+    return _Sites(np.where(up, c_up, c_down), np.where(up, d_up, d_down), up, down)
+
+
+def _kinds(sites: _Sites, sides: tuple[int, int]) -> NDArray[np.intp]:
+    """The kind of each term."""
+    (p, q, up, down), (cols, rows) = sites, sides
+    (p_row, p_col), (q_row, q_col) = (divmod(at, 1 << (cols - 1).bit_length()) for at in (p, q))
+    col_step, row_step = (p_col - q_col) % cols, (p_row - q_row) % rows
+    is_hop = (up ^ down) & (p != q)
+    kinds = np.full(len(p), _OTHER)
+    kinds[(p == q) & (up ^ down)] = NUMBER
+    kinds[(p == q) & up & down] = DOUBLE
+    kinds[is_hop & (row_step == 0) & np.isin(col_step, (1, cols - 1))] = ALONG_ROW
+    kinds[is_hop & (col_step == 0) & np.isin(row_step, (1, rows - 1))] = ALONG_COLUMN
+    return kinds

@@ -11,6 +11,10 @@ class SelectGate(ConstructionGate):
 
     Each control adds a constant number of gates. Clean ancillas, which the transpiler lends it,
     hold copies of selection bits for less depth.
+
+    Args:
+        encoding: Gives the terms, their words and the mapping. Its method must not be ``"unary"``.
+        label: The gate's label.
     """
 
     def __init__(self, encoding: BlockEncoding, *, label: str | None = None) -> None:

@@ -70,13 +70,7 @@ def verify_select(
     circuit = (
         encoding.select() if circuit is None else check_type("circuit", circuit, QuantumCircuit)
     )
-    if circuit.num_clbits or circuit.num_parameters:
-        raise ValueError("circuit must be unitary, with no measurement and no free parameter")
-    registers = {r.name: [circuit.find_bit(qubit).index for qubit in r] for r in circuit.qregs}
-    sizes = {"selection": encoding.num_selection_qubits, "system": encoding.hamiltonian.num_modes}
-    if any(len(registers.get(name, ())) != size for name, size in sizes.items()):
-        found = {name: len(register) for name, register in registers.items()}
-        raise ValueError(f"circuit must have registers of the sizes {sizes}, got {found}")
+    registers = _registers(encoding, circuit)
     rng = np.random.default_rng(seed)
     terms = _sample(encoding, check_int("samples", samples, 1), rng)
     runs = [(value, pauli, True) for value, pauli in terms]
@@ -90,19 +84,40 @@ def verify_select(
             progress(number, len(runs))
         ones = [qubit for k, qubit in enumerate(registers["selection"]) if value >> k & 1]
         ones += registers.get("control", []) if on else []
-        echo = GateList(global_phase=pauli.phase * math.pi / 2)
-        with echo.conjugated(_random_input(ones, registers["system"], rng)):
-            echo.extend(gates)
-            for qubit, letter in pauli_letters(pauli.z, pauli.x, registers["system"]).items():
-                echo.add(letter, qubit)
+        echo = _echo(
+            gates, pauli, _random_input(ones, registers["system"], rng), registers["system"]
+        )
         errors.append(abs(return_amplitude(echo, circuit.num_qubits) - 1))
     wrong = {run[0] for run, error in zip(runs, errors, strict=True) if not error < TOLERANCE}
     return Verification(len(terms), float(max(errors)), tuple(sorted(wrong)))
 
 
+def _registers(encoding: BlockEncoding, circuit: QuantumCircuit) -> dict[str, list[int]]:
+    """The qubits of each register, if the circuit can be a Select of this encoding."""
+    if circuit.num_clbits or circuit.num_parameters:
+        raise ValueError("circuit must be unitary, with no measurement and no free parameter")
+    registers = {r.name: [circuit.find_bit(qubit).index for qubit in r] for r in circuit.qregs}
+    sizes = {"selection": encoding.num_selection_qubits, "system": encoding.hamiltonian.num_modes}
+    if any(len(registers.get(name, ())) != size for name, size in sizes.items()):
+        found = {name: len(register) for name, register in registers.items()}
+        raise ValueError(f"circuit must have registers of the sizes {sizes}, got {found}")
+    return registers
+
+
+def _echo(select: GateList, pauli: Pauli, start: GateList, system: list[int]) -> GateList:
+    """Gates that take zero back to zero, with no phase, if ``select`` applies ``pauli``."""
+    echo = GateList(global_phase=pauli.phase * math.pi / 2)
+    with echo.conjugated(start):
+        echo.extend(select)
+        for qubit, letter in pauli_letters(pauli.z, pauli.x, system).items():
+            echo.add(letter, qubit)
+    return echo
+
+
 def _sample(
     encoding: BlockEncoding, samples: int, rng: np.random.Generator
 ) -> list[tuple[int, Pauli]]:
+    """Words and Paulis, chosen one by one to show the bit values that were seen least."""
     total = encoding.hamiltonian.num_terms
     pool = rng.choice(total, min(total, max(samples, 4096)), replace=False)
     bits = encoding._select.words.bits(pool)

@@ -78,3 +78,14 @@ def test_help_does_not_load_qiskit():
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     loaded = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert "select" in done.stdout and not loaded & {"qiskit", "numpy"}
+
+
+def test_a_mapping_is_verified_and_keeps_the_t_counts(run_cli):
+    plain, mapped = (
+        json.loads(run_cli("select", "--example", "h2", "--json", *more)[1])
+        for more in ((), ("--mapping", "bravyi_kitaev"))
+    )
+    assert mapped["verified"] and mapped["mapping"] == "bravyi_kitaev"
+    assert mapped["costs"] != plain["costs"]
+    for method, cost in plain["costs"].items():
+        assert mapped["costs"][method]["t_count"] == cost["t_count"]

@@ -26,6 +26,9 @@ def command(
         str, typer.Option(help="The Select to verify and write: majorana, wan, wan_exact or unary.")
     ] = "majorana",
     controlled: Annotated[bool, typer.Option("--controlled", help="Add a control qubit.")] = False,
+    mapping: Annotated[
+        str, typer.Option(help="Fermions to qubits: jordan_wigner, bravyi_kitaev or parity.")
+    ] = "jordan_wigner",
     samples: Annotated[int, typer.Option(min=0, help="Terms to verify on Aer; 0 skips it.")] = 8,
     seed: SeedOption = 0,
     as_json: JsonOption = False,
@@ -42,7 +45,7 @@ def command(
 
         name, h = source.load()
         show(f"Building the {method} Select")
-        encoding = BlockEncoding(h, method)
+        encoding = BlockEncoding(h, method, mapping=mapping)
         circuit = encoding.select(controlled)
         costs = {}
         for other in METHODS:
@@ -51,7 +54,8 @@ def command(
                 costs[other] = count_resources(circuit)
             elif other != "unary" or h.num_terms <= _UNARY_TERMS:
                 with suppress(TooLargeError):
-                    costs[other] = count_resources(BlockEncoding(h, other).select(controlled))
+                    compared = BlockEncoding(h, other, mapping=mapping).select(controlled)
+                    costs[other] = count_resources(compared)
         too_large = [other for other in METHODS if other not in costs]
         check = None
         if samples:
@@ -72,7 +76,8 @@ def command(
             write_circuit(circuit, output)
 
     lines = [
-        f"{name}: {h.num_modes:,} modes, {h.num_terms:,} terms",
+        f"{name}: {h.num_modes:,} modes, {h.num_terms:,} terms"
+        + ("" if mapping == "jordan_wigner" else f", in the {mapping} mapping"),
         f"one-norm {encoding.one_norm:.10g}, offset {encoding.offset:.10g}",
         f"{method} Select verified on Aer: {check.terms_checked} terms with their phases, "
         f"largest error {check.error:.0e}"
@@ -88,6 +93,7 @@ def command(
         "one_norm": encoding.one_norm,
         "offset": encoding.offset,
         "method": method,
+        "mapping": mapping,
         "controlled": controlled,
         "verified": bool(check),
         "terms_checked": check.terms_checked if check else 0,

@@ -1,9 +1,12 @@
 """Prepare by coherent alias sampling over a select-swap table lookup.
 
-Babbush et al., "Encoding electronic spectra in quantum circuits with linear T complexity", and
-Low, Kliuchnikov and Schaeffer, "Trading T-gates for dirty qubits in state preparation and unitary
-synthesis". Everything after the first superposition may be off by diagonal phases, because
-Select only reads the word and the inverse Prepare takes them back.
+Babbush et al., "Encoding electronic spectra in quantum circuits with linear T complexity",
+https://arxiv.org/abs/1805.03662, and Low, Kliuchnikov and Schaeffer, "Trading T-gates for dirty
+qubits in state preparation and unitary synthesis", https://arxiv.org/abs/1812.00954. A bin's number
+is a *row* of the table, which is looked up whole, and a *column*, which chooses its entry.
+
+Everything after the first superposition may be off by diagonal phases, because Select only reads
+the word and the inverse Prepare takes them back.
 """
 
 from collections.abc import Iterator, Sequence

@@ -1,8 +1,9 @@
-"""Exact Prepare: down the binary trie of the words, a qubit at a time, with no work qubit.
+"""Exact Prepare: set the words' qubits one at a time, with no work qubit.
 
-At each level, every prefix that occurs needs its own Ry angle on the next qubit. An Ry between
-CNOTs adds an angle whose sign is a parity of the prefix, and m suitable parities can match any
-angles on m prefixes, however long they are. So the rotations are at most the nodes of the trie.
+The bits of a word that are set so far are its *prefix*, and the prefixes of all words form a binary
+tree, their *trie*. At each level, every prefix needs its own Ry angle on the next qubit. An Ry
+between CNOTs adds an angle whose sign is a parity of the prefix, and m suitable parities can match
+any angles on m prefixes, however long they are. So the rotations are at most the nodes of the trie.
 """
 
 from collections.abc import Sequence

@@ -44,24 +44,11 @@ def lattice_prepare(lattice: Lattice, width: int, *, measured: bool) -> Prepare:
     fresh = count(width)
     coins = [next(fresh) for _ in range(_COINS)]
     steps.move(range(seed - _COINS, seed), coins)
-    hop, double, axis, spin, backwards = coins
     steps.begin("spins and sign")
-    # Both spins for a double, else the spin that the coin shows.
-    both = steps.compute_and(double, spin, next(fresh))
-    along_column = steps.compute_and(hop, axis, next(fresh))
-    gates = steps.gates()
-    gates.add("x", up)
-    for pair in ((spin, up), (both, up), (spin, down), (double, down), (both, down)):
-        gates.add("cx", *pair)
-    gates.add("cx", along_column, hop)
-    flags = {DOUBLE: double, ALONG_ROW: hop, ALONG_COLUMN: along_column}
-    for qubit, values in zip(signs, lattice.signs, strict=True):
-        gates.add_each("x" * int(values[NUMBER]), (qubit,))
-        for kind, flag in flags.items():
-            if values[kind] != values[NUMBER]:
-                gates.add("cx", flag, qubit)
+    flags = _spins_and_kinds(steps, coins, up, down, fresh)
+    _emit_signs(steps.gates(), lattice, flags, signs)
     steps.begin("neighbour")
-    cols, rows = lattice.sides
+    (cols, rows), backwards = lattice.sides, coins[-1]
     _neighbours(steps, cols, p_col, q_col, flags[ALONG_ROW], backwards, fresh)
     _neighbours(steps, rows, p_row, q_row, flags[ALONG_COLUMN], backwards, fresh)
     return steps.finish(seed, max(next(fresh), borrowed) - width)
@@ -75,6 +62,34 @@ def _emit_coins(gates: GateList, lattice: Lattice, coins: Sequence[int]) -> None
     emit_sparse_state(gates, outcomes[odds > 0], odds[odds > 0], [hop, double])
     gates.add("ry", axis, angle=2 * math.atan2(w[ALONG_COLUMN] ** 0.5, w[ALONG_ROW] ** 0.5))
     gates.add_each("h", fair)
+
+
+def _spins_and_kinds(
+    steps: Computation, coins: Sequence[int], up: int, down: int, fresh: Iterator[int]
+) -> dict[int, int]:
+    """Set the spins' qubits, and return for each kind but NUMBER a qubit that says "this one"."""
+    hop, double, axis, spin, _ = coins
+    # Both spins for a double, else the spin that the coin shows.
+    both = steps.compute_and(double, spin, next(fresh))
+    along_column = steps.compute_and(hop, axis, next(fresh))
+    gates = steps.gates()
+    gates.add("x", up)
+    for pair in ((spin, up), (both, up), (spin, down), (double, down), (both, down)):
+        gates.add("cx", *pair)
+    gates.add("cx", along_column, hop)  # which leaves a hop along the row
+    return {DOUBLE: double, ALONG_ROW: hop, ALONG_COLUMN: along_column}
+
+
+def _emit_signs(
+    gates: GateList, lattice: Lattice, flags: dict[int, int], signs: Sequence[int]
+) -> None:
+    """Give each sign qubit its value for NUMBER, and flip it for the kinds that differ."""
+    for qubit, values in zip(signs, lattice.signs, strict=True):
+        if values[NUMBER]:
+            gates.add("x", qubit)
+        for kind, flag in flags.items():
+            if values[kind] != values[NUMBER]:
+                gates.add("cx", flag, qubit)
 
 
 def _neighbours(

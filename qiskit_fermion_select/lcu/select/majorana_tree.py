@@ -19,6 +19,7 @@ from ...gadgets.parity import emit_fan_out, emit_ladder
 from .words import Column
 
 C, D = 0, 1
+Pairs = list[tuple[int, int]]
 Lane = int
 """A way through the tree, ``2 * block + kind``. It is the Majorana index of its head operator."""
 
@@ -27,11 +28,11 @@ Lane = int
 class Level:
     """One level. The arrays tell, for each mode, how its head stands among the level's pairs."""
 
-    pairs: list[list[tuple[int, int]]]  # for each block
+    pairs: list[Pairs]  # for each block
     pairs_before: NDArray[np.bool_]  # (block, mode): whether their number is odd
     paired: NDArray[np.bool_]
-    crossings: list[tuple[int, int]] = field(default_factory=list)  # CZs that come first
-    merges: list[tuple[int, int]] = field(default_factory=list)  # CNOTs that come last
+    crossings: Pairs = field(default_factory=list)  # CZs that come first
+    merges: Pairs = field(default_factory=list)  # CNOTs that come last
 
 
 class MajoranaTree:
@@ -43,38 +44,33 @@ class MajoranaTree:
     def __init__(self, block: NDArray[np.intp], address: NDArray[np.intp]) -> None:
         self.block, self.address = block, address
         self.levels: list[Level] = []
-        blocks = range(int(block.max()) + 1)
-        heads: list[int] = np.argsort(block, kind="stable").tolist()
-        head_of = np.arange(len(block))
+        self.heads: list[int] = np.argsort(block, kind="stable").tolist()
+        head_of = np.arange(len(block))  # for each mode, the head that stands for it so far
         behind: dict[int, int] = {}  # the qubit with the parity of the modes behind a head
         for depth in range(int(address.max()).bit_length()):
             keys = list(zip(block.tolist(), (address >> (depth + 1)).tolist(), strict=True))
-            pairs = [(i, j) for i, j in pairwise(heads) if keys[i] == keys[j]]
-            paired = np.zeros(len(block), bool)
-            before = np.zeros((len(blocks), len(block)), bool)
+            pairs = [(i, j) for i, j in pairwise(self.heads) if keys[i] == keys[j]]
             winner = np.arange(len(block))
-            left, right = np.array(pairs, np.intp).reshape(-1, 2).T
-            paired[left] = paired[right] = True
-            winner[right] = left
-            survivors = [head for head in heads if winner[head] == head]
-            for b in blocks:
-                counts = (paired & (block == b))[survivors]
-                before[b, survivors] = (np.cumsum(counts) - counts) & 1
+            winner[[j for _, j in pairs]] = [i for i, _ in pairs]
+            survivors = [head for head in self.heads if winner[head] == head]
             head_of = winner[head_of]
-            level = Level(
-                [[pair for pair in pairs if block[pair[0]] == b] for b in blocks],
-                before[:, head_of],
-                paired[head_of],
-                [(behind[i], j) for i, j in pairs if i in behind],
-            )
-            for i, j in pairs:
-                if j != heads[-1]:  # no string reaches behind the last head
-                    level.merges += [(behind[k], j) for k in (i, j) if k in behind]
-                    behind[i] = j
+            level = self._level(pairs, survivors, head_of)
+            _collect_parities(level, pairs, behind, last_head=self.heads[-1])
             self.levels.append(level)
-            heads = survivors
-        self.heads = heads
-        self.last_crossing = [(behind[i], j) for i, j in pairwise(heads) if i in behind]
+            self.heads = survivors
+        self.last_crossing = [(behind[i], j) for i, j in pairwise(self.heads) if i in behind]
+
+    def _level(self, pairs: Pairs, survivors: list[int], head_of: NDArray[np.intp]) -> Level:
+        """A level with its pairs, and where each mode's head stands among them."""
+        blocks = range(int(self.block.max()) + 1)
+        paired = np.zeros(len(self.block), bool)
+        paired[[i for i, _ in pairs]] = True
+        pairs_before = np.zeros((len(blocks), len(self.block)), bool)
+        for b in blocks:
+            counts = (paired & (self.block == b))[survivors]
+            pairs_before[b, survivors] = (np.cumsum(counts) - counts) & 1
+        by_block = [[pair for pair in pairs if self.block[pair[0]] == b] for b in blocks]
+        return Level(by_block, pairs_before[:, head_of], paired[head_of])
 
     def minus_signs(
         self, lane: Lane, modes: NDArray[np.int32], addresses: Mapping[Lane, NDArray[np.intp]]
@@ -110,6 +106,15 @@ class MajoranaTree:
                     gates.add_each("h", targets)
                     emit_fan_out(gates, system[second[passed[run[0]] - 1]], targets)
                     gates.add_each("h", targets)
+
+
+def _collect_parities(level: Level, pairs: Pairs, behind: dict[int, int], last_head: int) -> None:
+    """Give a level the gates that move strings past lost modes, and update ``behind``."""
+    level.crossings = [(behind[i], j) for i, j in pairs if i in behind]
+    for i, j in pairs:
+        if j != last_head:  # no string reaches behind the last head
+            level.merges += [(behind[k], j) for k in (i, j) if k in behind]
+            behind[i] = j
 
 
 def emit_switches(

@@ -1,9 +1,12 @@
 """Select from ladders and Inject gadgets.
 
-Wan, "Exponentially faster implementations of Select(H) for fermionic Hamiltonians". With S_p the
-string Z_0..Z_p, c_p = -i Y_p S_p and d_p = i X_p S_p. So each slot is an Inject(Z) between
-ladders, which makes S_p, and an Inject-Select of X or Y. A number operator is c_p d_p. Every
-second slot is written with its string first, so that two slots share their ladders.
+Wan, "Exponentially faster implementations of Select(H) for fermionic Hamiltonians",
+https://arxiv.org/abs/2004.04170. *Inject* swaps the addressed qubit to the front, applies a gate
+there and swaps back. A *ladder* of CNOTs turns Z_p into the string S_p = Z_0..Z_p.
+
+Since c_p = -i Y_p S_p and d_p = i X_p S_p, each slot is an Inject of Z between ladders, and an
+Inject of X or Y. A number operator is c_p d_p. Every second slot is written with its string first,
+so that two slots share their ladders.
 """
 
 from collections.abc import Iterator, Sequence
