@@ -7,11 +7,12 @@ is their number. Each term is one Pauli operator on the qubits (``jordan_wigner.
 *one-norm* is the sum of the magnitudes of the terms' coefficients.
 
 An operator is held in one of two forms. Readers of molecules (``fcidump/``, ``arrays.py``,
-``molecules.py``) give *integrals* (``integrals.py``), which are *spin-free* if one set serves both
-spins. Products of operators and models (``terms.py``, ``operators.py``, ``models.py``,
-``graphs.py``) give terms (``majorana.py``). ``FermionHamiltonian`` keeps the form that it is given,
-and makes the other on demand (``expansion.py``, ``recovery.py``). Circuits mostly read the terms;
-``active_space.py``, ``shift.py``, ``factorization.py`` and the FCIDUMP writer read the integrals.
+``molecules.py``, ``xyz.py``) give *integrals* (``integrals.py``), which are *spin-free* if one set
+serves both spins. Products of operators and models (``terms.py``, ``operators.py``, ``models.py``,
+``graphs.py``) give terms (``majorana.py``). ``FermionHamiltonian`` keeps the form that it is given
+(``forms.py``), and makes the other on demand (``expansion.py``, ``recovery.py``). Circuits mostly
+read the terms; ``active_space.py``, ``shift.py``, ``rotation.py``, ``factorization.py`` and the
+FCIDUMP writer read the integrals.
 
 For the background see McArdle et al., "Quantum computational chemistry",
 https://arxiv.org/abs/1808.10402.

@@ -46,6 +46,15 @@ def hubbard(
     Site ``row * cols + col`` is that mode with spin up; the spin-down modes follow. Each
     neighbouring pair counts once, also on a periodic side of length 2.
 
+    Args:
+        rows: The number of rows of the square lattice.
+        cols: The number of columns.
+        tunneling: t, the amplitude of a hop ``a+_p a_q + a+_q a_p`` between neighbours.
+        interaction: U, the energy of two particles on one site.
+        periodic: Whether the lattice wraps round in both directions.
+        chemical_potential: It is subtracted for each particle.
+        num_particles: The particles (up, down).
+
     >>> hubbard(2, 2).num_terms
     28
     """
@@ -73,10 +82,18 @@ def kitaev_chain(
     *,
     periodic: bool = False,
 ) -> FermionHamiltonian:
-    """Kitaev's wire, as in "Unpaired Majorana fermions in quantum wires".
+    """Kitaev's wire of spinless fermions.
 
     ``H = sum_j (-tunneling a+_j a_(j+1) + pairing a_j a_(j+1) + h.c.)
-    - chemical_potential sum_j (n_j - 1/2)``. A ring of two modes has one bond.
+    - chemical_potential sum_j (n_j - 1/2)``. A ring of two modes has one bond. See Kitaev,
+    "Unpaired Majorana fermions in quantum wires", https://arxiv.org/abs/cond-mat/0010440.
+
+    Args:
+        num_modes: The number of sites.
+        tunneling: The amplitude of a hop.
+        pairing: The superconducting gap, which may be complex.
+        chemical_potential: It is subtracted for each particle.
+        periodic: Whether the chain closes into a ring.
     """
     total = MajoranaSum(num_modes)
     n = total.num_modes
@@ -96,7 +113,15 @@ def syk(
     """A random Sachdev-Ye-Kitaev model of N = ``2 * num_modes`` Majorana operators.
 
     ``H = i**(q//2) sum J_(a..) chi_a ...`` over all sets of q = ``degree`` operators, where
-    ``chi**2 = 1/2`` and each J is Gaussian with variance ``(q-1)! coupling**2 / N**(q-1)``.
+    ``chi**2 = 1/2`` and each J is Gaussian with variance ``(q-1)! coupling**2 / N**(q-1)``. See
+    Maldacena and Stanford, "Comments on the Sachdev-Ye-Kitaev model",
+    https://arxiv.org/abs/1604.07818.
+
+    Args:
+        num_modes: Half the number of Majorana operators.
+        coupling: The scale of the energy.
+        degree: The number of Majorana operators in each term.
+        seed: It fixes the random couplings.
     """
     total = MajoranaSum(num_modes)
     size = 2 * total.num_modes

@@ -153,7 +153,7 @@ def _check_overlap(h: FermionHamiltonian, overlap: ArrayLike | None) -> np.ndarr
 def _looks_unrestricted(h: FermionHamiltonian) -> bool:
     """Whether the repulsion depends on spin. A magnetic field changes only the one-body part."""
     try:
-        integrals = h._any_integrals
+        integrals = h._forms.integrals
     except ValueError:
         return False
     return spin_free_form(replace(integrals, one_body=0 * integrals.one_body)) is None

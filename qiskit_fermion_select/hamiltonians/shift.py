@@ -14,11 +14,27 @@ from __future__ import annotations
 import numpy as np
 import scipy  # it imports its submodules, which are slow, on first use
 
+from .forms import Forms
 from .integrals import SparseIntegrals, hermitian, largest
 from .majorana import Expansion, MajoranaSum
+from .source import Operator
+from .spins import conserves_terms
 
-MAX_SHIFTED_MODES = 256
+_MAX_MODES = 256
 """The arrays grow as the cube of the modes. Past this size, only mu is chosen."""
+
+
+def best_shift(forms: Forms, particles: int) -> Operator:
+    """The shifted operator, for ``forms.spins``. It must conserve the number of particles."""
+    has_integrals = forms.kept is not None
+    if not has_integrals:
+        terms = forms.expansion.terms
+        if not conserves_terms(terms, np.ones(forms.num_modes, dtype=bool)):
+            raise ValueError("the shift needs a Hamiltonian that conserves the number of particles")
+        has_integrals = max(terms, default=0) <= 4
+    if has_integrals and forms.num_modes <= _MAX_MODES:
+        return shift_integrals(forms.integrals, particles)
+    return _shift_terms(forms.expansion, forms.num_modes, particles)
 
 
 def shift_integrals(integrals: SparseIntegrals, particles: int) -> SparseIntegrals:
@@ -43,7 +59,7 @@ def shift_integrals(integrals: SparseIntegrals, particles: int) -> SparseIntegra
     )
 
 
-def shift_terms(expansion: Expansion, num_modes: int, particles: int) -> MajoranaSum:
+def _shift_terms(expansion: Expansion, num_modes: int, particles: int) -> MajoranaSum:
     """Any terms, minus the best ``mu * (N - particles)``."""
     on_site = np.zeros(num_modes)  # The coefficients of i c_p d_p = 2 z_p.
     if 2 in expansion.terms:

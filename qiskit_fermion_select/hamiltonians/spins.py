@@ -48,7 +48,7 @@ def spin_modes(h: FermionHamiltonian) -> tuple[tuple[int, ...], tuple[int, ...]]
 
     Unknown spins are taken to be in halves, unless ``h`` conserves only interleaved ones.
     """
-    spins = h._likely_spins
+    spins = h._forms.likely_spins
     if spins is None and h.num_modes % 2:
         raise ValueError(
             f"the spins of the {h.num_modes} modes are unknown, and an odd number makes no "
@@ -75,7 +75,7 @@ def split_modes(spins: Spins) -> tuple[tuple[int, ...], tuple[int, ...]]:
 
 def in_halves(h: FermionHamiltonian) -> bool:
     """Whether ``spin_modes(h)`` is the first and then the second half of the modes."""
-    return h.num_modes % 2 == 0 and h._likely_spins in (None, halves(h.num_modes))
+    return h.num_modes % 2 == 0 and h._forms.likely_spins in (None, halves(h.num_modes))
 
 
 def conserves(h: FermionHamiltonian, modes: Iterable[int]) -> bool:

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from qiskit_fermion_select import FermionHamiltonian, TooLargeError, hubbard
-from qiskit_fermion_select.hamiltonians import example_molecule, hamiltonian, kitaev_chain, syk
+from qiskit_fermion_select.hamiltonians import example_molecule, forms, kitaev_chain, syk
 from tests.reference import fermions
 from tests.reference.integrals import assert_matrix, matrix_of, random_matrix, random_tensor
 
@@ -34,10 +34,10 @@ def field(n=3):
 
 
 def test_nothing_is_expanded_until_terms_are_asked_for(monkeypatch, tmp_path):
-    monkeypatch.setattr(hamiltonian, "expand", lambda _: pytest.fail("expanded"))
+    monkeypatch.setattr(forms, "expand", lambda _: pytest.fail("expanded"))
     h = pickle.loads(pickle.dumps(example_molecule("lih")))
     g = (2 * h - h + 1.0).with_particles((3, 1)).shifted().active_space(4, 2)
-    g.to_fcidump(tmp_path / "FCIDUMP")
+    g.reorder([0, 4, 1, 5, 2, 6, 3, 7]).to_fcidump(tmp_path / "FCIDUMP")
     assert g.has_real_integrals and g.to_integrals().two_body.shape == (4,) * 4
     assert {g: 1}[g] and (g.num_particles, g.spins) == ((2, 0), (0,) * 4 + (1,) * 4)
     assert "1,185,921" in repr(F.from_integrals(np.eye(33), np.ones((33,) * 4)))

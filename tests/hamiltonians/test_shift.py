@@ -9,7 +9,7 @@ from qiskit_fermion_select import FermionHamiltonian, hubbard
 from qiskit_fermion_select.hamiltonians import example_molecule, kitaev_chain
 from tests.hamiltonians.test_integrals import KINDS, field, molecule
 from tests.reference import fermions
-from tests.reference.integrals import matrix_of
+from tests.reference.integrals import matrix_of, sector_energy
 
 F = FermionHamiltonian
 
@@ -77,3 +77,16 @@ def test_refusals():
         hubbard(2, 2).shifted()
     with pytest.raises(ValueError, match="conserves the number"):
         kitaev_chain(4).with_particles((1, 1)).shifted()
+    with pytest.raises(ValueError, match="real, spin-free"):
+        molecule("complex").shifted(rotate=True)
+
+
+@pytest.mark.parametrize(("name", "most"), [("lih", 6.0), ("h2o", 31.5)])
+def test_rotation_lowers_the_norm_and_keeps_the_levels(name, most):
+    h, calls = example_molecule(name), []
+    g = h.shifted(rotate=True, progress=lambda *done: calls.append(done))
+    assert g.one_norm <= min(most, h.shifted().one_norm) and g.num_terms <= h.num_terms
+    energies = [sector_energy(each.to_sparse_pauli_op(), *h.num_particles) for each in (g, h)]
+    assert energies[0] == pytest.approx(energies[1], abs=1e-9)
+    assert calls[-1] == (4, 4)
+    assert example_molecule("h2").shifted(rotate=True) == example_molecule("h2").shifted()

@@ -1,16 +1,31 @@
 """Integrals as the text of an FCIDUMP file, in the plainest dialect that holds them exactly."""
 
+import gzip
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 
+from ..._atomic import check_writable, write_atomically
+from ..forms import Forms
 from ..integrals import SparseIntegrals
 from ..spins import Particles
 
 _END_OF_BLOCK = "0.0 0 0 0 0\n"
 
 
-def fcidump_text(integrals: SparseIntegrals, particles: Particles, *, has_spins: bool) -> str:
+def write_fcidump(path: Path, forms: Forms, particles: Particles) -> None:
+    """Write the integrals that were given, if any were, so that they read back to the last bit."""
+    check_writable(path)
+    are_spinors = forms.kept is not None and forms.spins is None
+    has_spins = not are_spinors and forms.has_orbitals
+    content = _text(forms.kept or forms.integrals, particles, has_spins=has_spins).encode()
+    if path.suffix.lower() == ".gz":
+        content = gzip.compress(content, compresslevel=6, mtime=0)
+    write_atomically(path, content)
+
+
+def _text(integrals: SparseIntegrals, particles: Particles, *, has_spins: bool) -> str:
     """The file. With ``has_spins``, integrals over modes have the spin-up half first.
 
     The integrals of real orbitals are listed once for each class of 8. Any others are listed in
