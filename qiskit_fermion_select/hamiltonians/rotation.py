@@ -9,46 +9,71 @@ applications", https://arxiv.org/abs/2103.14753.
 import numpy as np
 import scipy  # it imports its submodules, which are slow, on first use
 
-from .._progress import Progress
+from .._progress import Progress, portion
 from .arrays import restricted_integrals
-from .integrals import SparseIntegrals, largest
+from .integrals import SparseIntegrals
+from .majorana import CUTOFF
 from .shift import shift_integrals
 
 _SMOOTHING = (5e-2, 3e-3, 3e-4, 1e-4)
 """``|x|`` is rounded to ``sqrt(x**2 + d**2)``, with d these shares of the mean (pp|pp) in turn."""
 _ITERATIONS = 60
 _COUPLED = 1e-8
-_ROUNDING = 1e-14
+_MOST_FILLING = 2.5
+_KICK = 0.5
 
 
 def rotate_and_shift(
     integrals: SparseIntegrals, particles: int, progress: Progress | None
 ) -> SparseIntegrals:
-    """The shifted integrals of least one-norm that the search meets."""
+    """Shifted integrals in the best orbitals that the search meets.
+
+    Orbitals of different symmetry mostly stay apart: mixing them fills integrals that were 0, and
+    a walk step costs about the square root of their number. Where few are 0, as in a chain of
+    atoms, localised orbitals can make up for that, so a second search starts from a random mix.
+    """
+    n = integrals.size
+    mixes, all_pairs = _same_symmetry(integrals), np.triu(np.ones((n, n), dtype=bool), 1)
+    may_mix_all = mixes.sum() < all_pairs.sum() and n**4 <= _MOST_FILLING * _num_terms(integrals)
+    share = 0.5 if may_mix_all else 1.0
+    found = [_descend(integrals, particles, mixes, portion(progress, 0, share))]
+    if may_mix_all:
+        angles = _KICK * np.random.default_rng(0).normal(size=(n, n))
+        mixed = _in_orbitals(integrals, scipy.linalg.expm(angles - angles.T))
+        free = _descend(mixed, particles, all_pairs, portion(progress, share, 1))
+        if _one_norm(*_tensors(free)) < _one_norm(*_tensors(found[0])):
+            found.append(free)
+    return min(found, key=lambda each: _one_norm(*_tensors(each)) * np.sqrt(_num_terms(each)))
+
+
+def _descend(
+    integrals: SparseIntegrals, particles: int, mixes: np.ndarray, progress: Progress
+) -> SparseIntegrals:
+    """Shift and rotate in turns, and keep the least one-norm."""
     unit = float(abs(integrals.two_body.diagonal()[:: integrals.size + 1]).mean()) or 1.0
     best = current = shift_integrals(integrals, particles)
-    mixes = _same_symmetry(integrals)
-    if not mixes.any():
-        return best
-    least = _one_norm(*_tensors(best))
-    for stage, share in enumerate(_SMOOTHING):
-        if progress is not None:
-            progress(stage, len(_SMOOTHING))
+    for stage, share in enumerate(_SMOOTHING if mixes.any() else ()):
+        progress(stage, len(_SMOOTHING))
         rotation = _best_rotation(*_tensors(current), mixes, share * unit)
-        one_body, two_body, constant = current.dense()
-        two_body = _rotated(two_body, rotation)
-        two_body[abs(two_body) < _ROUNDING * largest(two_body)] = 0
-        turned = restricted_integrals(_rotated(one_body, rotation), two_body, constant)
-        current = shift_integrals(turned, particles)
-        if (norm := _one_norm(*_tensors(current))) < least:
-            best, least = current, norm
-    if progress is not None:
-        progress(len(_SMOOTHING), len(_SMOOTHING))
+        current = shift_integrals(_in_orbitals(current, rotation), particles)
+        best = min(best, current, key=lambda each: _one_norm(*_tensors(each)))
+    progress(1, 1)
     return best
 
 
+def _in_orbitals(integrals: SparseIntegrals, rotation: np.ndarray) -> SparseIntegrals:
+    one_body, two_body, constant = integrals.dense()
+    two_body = _rotated(two_body, rotation)
+    return restricted_integrals(_rotated(one_body, rotation), two_body, constant)
+
+
+def _num_terms(integrals: SparseIntegrals) -> int:
+    """The two-body integrals that are more than rounding, to which the terms are proportional."""
+    return int(np.count_nonzero(abs(integrals.two_body.data) > CUTOFF * integrals.scale))
+
+
 def _same_symmetry(integrals: SparseIntegrals) -> np.ndarray:
-    """The pairs p < q that may mix. Mixing others would fill integrals that symmetry makes 0."""
+    """The pairs p < q of orbitals that H couples, directly or through others."""
     one_body, two_body, _ = integrals.dense()
     coupling = abs(one_body) + abs(np.einsum("prrq->pq", two_body))
     linked = coupling > _COUPLED * integrals.scale

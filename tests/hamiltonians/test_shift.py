@@ -88,5 +88,10 @@ def test_rotation_lowers_the_norm_and_keeps_the_levels(name, most):
     assert g.one_norm <= min(most, h.shifted().one_norm) and g.num_terms <= h.num_terms
     energies = [sector_energy(each.to_sparse_pauli_op(), *h.num_particles) for each in (g, h)]
     assert energies[0] == pytest.approx(energies[1], abs=1e-9)
-    assert calls[-1] == (4, 4)
+    assert calls == sorted(calls) and calls[-1][0] == calls[-1][1]
     assert example_molecule("h2").shifted(rotate=True) == example_molecule("h2").shifted()
+
+
+def test_a_chain_gains_from_breaking_its_symmetry():
+    h = example_molecule("h10")
+    assert h.shifted(rotate=True).one_norm < 0.6 * h.shifted().one_norm

@@ -26,6 +26,7 @@ _NO_EXCHANGE = 0.002
 """Their exchange integral, which only spin-orbit coupling gives, is below this share."""
 _LITTLE_EXCHANGE = 0.02
 """The share that heavy atoms' spinors may reach. The two orbitals of a pi shell have 0.05."""
+_LARGEST_SHELL = 14
 
 
 def infer_symmetry(
@@ -110,8 +111,10 @@ def _symmetry_by_charges(
         return None if len(singles) > 2 * n else 8
     if lists_mates or ((i != m) | (j != k)).any():
         return 4
-    # Only exchange integrals are left, and they conserve every occupation. Complex orbitals with
-    # real integrals come in conjugate pairs, which repel themselves equally.
+    # Only exchange integrals are left, and they conserve every occupation.
+    if len(singles) > 1:
+        return None
+    # Two complex orbitals with real integrals are conjugates, which repel themselves equally.
     on_site = two[(two.indices % num_orbitals == two.indices[:, :1] % num_orbitals).all(axis=1)]
     own = np.zeros(num_orbitals)
     own[on_site.indices[:, 0] % num_orbitals] = on_site.values
@@ -154,10 +157,13 @@ def looks_like_spinors(two: Entries, n: int) -> bool:
     np.maximum.at(exchange, (i[swaps], j[swaps]), abs(two.values[swaps]))
     coulomb, exchange = np.maximum(coulomb, coulomb.T), np.maximum(exchange, exchange.T)
     p, q = _twins(coulomb)
-    if not 0 < len(p) <= n * n / 4:  # Plane waves all have the same density.
+    if not len(p):
         return False
+    # Plane waves all have one density, and in a large set some have little exchange.
+    may_be_plane_waves = len(p) > n * n / 4 and n > _LARGEST_SHELL
+    all_paired = len({*p, *q}) == n and not may_be_plane_waves
     least_exchange = (exchange[p, q] / coulomb[p, q]).min()
-    return least_exchange <= (_LITTLE_EXCHANGE if len({*p, *q}) == n else _NO_EXCHANGE)
+    return bool(least_exchange <= (_LITTLE_EXCHANGE if all_paired else _NO_EXCHANGE))
 
 
 def _twins(coulomb: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
