@@ -1,0 +1,117 @@
+"""The determinant whose mean field the encoding keeps: Hartree-Fock from several starts.
+
+The first orbitals are often not the best determinant, as in a lattice model or an iron cluster.
+So the energy is minimised directly, which cannot stall on a saddle as the usual iteration can.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from .integrals import Integrals
+
+_RANDOM_STARTS = 6
+_NUDGE = 0.05
+"""Noise on a start, which breaks the symmetries that would trap it."""
+
+
+class Determinant(NamedTuple):
+    """A determinant's energy, and its density matrices of spin up and down."""
+
+    energy: float
+    densities: np.ndarray
+    restricted: bool
+
+
+def determinants(integrals: Integrals) -> list[Determinant]:
+    """The best determinant, and then the unrestricted one if that is another.
+
+    The restricted one is best unless the shell is open, or parting the spins gains several times
+    the correlation that perturbation theory then finds. A smaller gain is ordinary correlation,
+    which coupled-cluster theory describes well from equal spins.
+    """
+    unrestricted = _lowest(integrals, restricted=False)
+    if integrals.particles[0] != integrals.particles[1]:
+        return [unrestricted]
+    restricted = _lowest(integrals, restricted=True)
+    gain = restricted.energy - unrestricted.energy
+    if gain < 1e-6 * _spread(integrals):
+        return [restricted]
+    if gain < 3 * _second_order(integrals, unrestricted):
+        return [restricted, unrestricted]
+    return [unrestricted]
+
+
+def _spread(integrals: Integrals) -> float:
+    """A typical energy, so that tolerances do not depend on the units."""
+    _, linear, quadratic = integrals.sector_form
+    return float(np.linalg.norm(linear) + np.linalg.norm(quadratic)) / integrals.size or 1.0
+
+
+def _lowest(integrals: Integrals, *, restricted: bool) -> Determinant:
+    rng, size = np.random.default_rng(0), integrals.size
+    counts = integrals.particles[:1] if restricted else integrals.particles
+    guesses = [np.eye(size), np.linalg.eigh(integrals.sector_form.linear)[1]]
+    starts = [[g[:, :n] + _NUDGE * rng.normal(size=(size, n)) for n in counts] for g in guesses]
+    for _ in range(1 if restricted else _RANDOM_STARTS):
+        starts.append([rng.normal(size=(size, n)) for n in counts])
+    return min((_relax(integrals, start) for start in starts), key=lambda found: found.energy)
+
+
+def _relax(integrals: Integrals, start: list[np.ndarray]) -> Determinant:
+    """The nearest minimum. ``start`` has the occupied orbitals of each spin, or of both at once."""
+    size, unit = integrals.size, _spread(integrals)
+
+    def projectors(x: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
+        blocks = np.split(x.reshape(size, -1), [start[0].shape[1]], axis=1)[: len(start)]
+        duals = [np.linalg.solve(block.T @ block, block.T).T for block in blocks]
+        densities = [dual @ block.T for dual, block in zip(duals, blocks, strict=True)]
+        return np.array([densities[0], densities[-1]]), duals
+
+    def energy_and_slope(x: np.ndarray) -> tuple[float, np.ndarray]:
+        densities, duals = projectors(x)
+        energy, focks = integrals.fock(densities)
+        outward = focks - densities @ focks
+        slope = np.hstack([4 / len(start) * outward[k] @ dual for k, dual in enumerate(duals)])
+        return (energy - integrals.constant) / unit, slope.ravel() / unit
+
+    x = np.hstack([np.linalg.qr(block)[0] for block in start]).ravel()
+    if x.size:
+        options = {"maxiter": 600, "ftol": 1e-14, "gtol": 1e-7}
+        x = scipy.optimize.minimize(energy_and_slope, x, jac=True, method="L-BFGS-B", options=options).x
+    densities = projectors(x)[0] if x.size else np.zeros((2, size, size))
+    return Determinant(integrals.fock(densities)[0], densities, len(start) == 1)
+
+
+def canonical_orbitals(
+    integrals: Integrals, determinant: Determinant
+) -> list[tuple[np.ndarray, np.ndarray]]:
+    """For each spin, the orbital energies and the orbitals, the occupied ones first."""
+    found = []
+    focks = integrals.fock(determinant.densities)[1]
+    for fock, density, count in zip(focks, determinant.densities, integrals.particles, strict=True):
+        spaces = np.split(np.linalg.eigh(-density)[1], [count], axis=1)
+        energies, turns = zip(*(np.linalg.eigh(s.T @ fock @ s) for s in spaces), strict=True)
+        orbitals = [space @ turn for space, turn in zip(spaces, turns, strict=True)]
+        found.append((np.concatenate(energies), np.hstack(orbitals)))
+    return found
+
+
+def _second_order(integrals: Integrals, determinant: Determinant) -> float:
+    """The size of the determinant's second-order Moller-Plesset energy."""
+    two_body, total = integrals.two_body(), 0.0
+    gaps, spaces = [], []
+    for (energies, orbitals), count in zip(
+        canonical_orbitals(integrals, determinant), integrals.particles, strict=True
+    ):
+        gaps.append(energies[count:] - energies[:count, None])
+        spaces.append(np.split(orbitals, [count], axis=1))
+    for first, second in ((0, 0), (0, 1), (1, 1)):
+        orbitals = (*spaces[first], *spaces[second])
+        coupling = np.einsum("pqrs,pi,qa,rj,sb->iajb", two_body, *orbitals, optimize=True)
+        if first == second:
+            coupling = (coupling - coupling.transpose(0, 3, 2, 1)) / 2
+        gap = np.add.outer(gaps[first], gaps[second])
+        total += np.sum(coupling**2 / np.maximum(gap, 1e-9))
+    return float(total)

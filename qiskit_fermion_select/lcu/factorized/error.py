@@ -1,0 +1,134 @@
+"""How far the tables move the ground energy: exactly, by CCSD(T), or by a rule."""
+
+import math
+from collections.abc import Callable
+from importlib.util import find_spec
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from ...hamiltonians import FermionHamiltonian
+from ...simulation.sector import SectorHamiltonian, particle_sector
+from .coupled_cluster import CoupledCluster
+from .determinant import Determinant, determinants
+from .integrals import Form, Integrals, traceless
+
+EXACT = "exact diagonalisation"
+COUPLED_CLUSTER = "CCSD(T)"
+RULE = "a conservative rule"
+MAX_EXACT_STATES = 70_000
+MAX_EXACT_ORBITALS = 16
+_RULE_PER_RESIDUAL = 0.06
+_RULE_PER_FIELD = 0.25
+
+
+class ErrorEstimate(float):
+    """How far an encoding moves the ground energy: a ``float`` that names its ``method``.
+
+    It holds for the ground state only. The method is ``"exact diagonalisation"``, ``"CCSD(T)"``,
+    or ``"a conservative rule"`` where PySCF is missing or CCSD does not converge.
+    """
+
+    method: str
+
+    def __new__(cls, value: float, method: str) -> Self:
+        estimate = super().__new__(cls, value)
+        estimate.method = method
+        return estimate
+
+    def __getnewargs__(self) -> tuple[float, str]:  # type: ignore[override]
+        return float(self), self.method
+
+    def __repr__(self) -> str:
+        return f"{float(self):.2g} by {self.method}, for the ground state only"
+
+    __str__ = __repr__
+
+
+class Verdict(NamedTuple):
+    """What a change to the Hamiltonian does to its ground state."""
+
+    shift: float
+    """The change in the ground energy. The rule gives only a size."""
+    worst: float
+    """The largest change that any of the method's levels of theory saw."""
+    method: str
+
+
+class Judge(NamedTuple):
+    """A Hamiltonian's determinant and ground energy, and how to measure a change to it."""
+
+    determinant: Determinant
+    ground_energy: float
+    measure: Callable[[Form], Verdict]
+    """Takes the change as a form without traces, so that the symmetry shift is undone: the
+    perturbative triples would depend on it."""
+
+
+def make_judge(integrals: Integrals, error: float) -> Judge:
+    """The best method that the size of the sector and the installed packages allow."""
+    found = determinants(integrals)
+    states = math.prod(math.comb(integrals.size, count) for count in integrals.particles)
+    if states <= MAX_EXACT_STATES and integrals.size <= MAX_EXACT_ORBITALS:
+        return _exact_judge(integrals, found[0])
+    for determinant in found if find_spec("pyscf") else ():
+        if judge := _coupled_cluster_judge(integrals, determinant, error):
+            return judge
+    best = found[-1]
+    return Judge(best, best.energy, lambda change: by_rule(integrals, best, change))
+
+
+def by_rule(integrals: Integrals, determinant: Determinant, change: Form) -> Verdict:
+    """Multiples of the norms of the residual and of the change in the mean field."""
+    focks = Integrals.from_form(change, integrals.particles).fock(determinant.densities)[1]
+    size = _RULE_PER_RESIDUAL * np.linalg.norm(change.quadratic)
+    size += _RULE_PER_FIELD * np.linalg.norm(traceless(focks.mean(0)))
+    return Verdict(float(size), float(size), RULE)
+
+
+def to_hamiltonian(integrals: Integrals) -> FermionHamiltonian:
+    """The integrals as an operator with its spins in halves, and with no term dropped."""
+    return FermionHamiltonian.from_integrals(
+        integrals.one_body,
+        integrals.two_body(),
+        integrals.constant,
+        num_particles=integrals.particles,
+        cutoff=0.0,
+    )
+
+
+def _changed(integrals: Integrals, change: Form) -> Integrals:
+    return Integrals.from_form(integrals.form.plus(change), integrals.particles)
+
+
+def _exact_judge(integrals: Integrals, determinant: Determinant) -> Judge:
+    h = to_hamiltonian(integrals)
+    sector = particle_sector(h, integrals.particles)
+    energy, state = SectorHamiltonian(h, sector).ground_state()
+    # The noise lets a level of another symmetry be found, should the change make it the lowest.
+    guess = state + 0.01 * np.random.default_rng(0).normal(size=len(state)) / np.sqrt(len(state))
+
+    def measure(change: Form) -> Verdict:
+        changed = SectorHamiltonian(to_hamiltonian(_changed(integrals, change)), sector)
+        shift = changed.ground_state(guess)[0] - energy
+        return Verdict(shift, abs(shift), EXACT)
+
+    return Judge(determinant, energy, measure)
+
+
+def _coupled_cluster_judge(
+    integrals: Integrals, determinant: Determinant, error: float
+) -> Judge | None:
+    solver = CoupledCluster(integrals, determinant, error / 300)
+    before = solver.energies(integrals)
+    if before is None:
+        return None
+
+    def measure(change: Form) -> Verdict:
+        after = solver.energies(_changed(integrals, change))
+        if after is None:
+            return by_rule(integrals, determinant, change)
+        shift = after.triples - before.triples
+        return Verdict(shift, max(abs(shift), abs(after.doubles - before.doubles)), COUPLED_CLUSTER)
+
+    return Judge(determinant, before.triples, measure)
