@@ -5,6 +5,7 @@ from .gauge import gauss_oracle as gauss_oracle
 from .hamiltonians import FermionHamiltonian as FermionHamiltonian
 from .hamiltonians import hubbard as hubbard
 from .lcu import BlockEncoding as BlockEncoding
+from .lcu import FactorizedEncoding as FactorizedEncoding
 from .resources import Resources as Resources
 from .resources import count_resources as count_resources
 from .trotter import trotter_circuit as trotter_circuit

@@ -43,7 +43,9 @@ _LOWERED = ["cx", "cy", "cz", "h", "p", "s", "sdg", "t", "tdg", "x", "y", "z"]
 MAX_GATES = 20_000_000
 """The largest circuit that is built: about 4 GB while it is made."""
 MEASURED_UNAND = "measured_unand"
-"""Not a gate: on (t, a, b, c, d, ...) with t = ab ^ cd ^ ..., clear t by measurement and CZs."""
+"""Not a gate: on (t, a, b, c, d, ...) with t = ab ^ cd ^ ..., clear t by measurement and CZs.
+
+A qubit may be a factor of several products."""
 
 
 class Op(NamedTuple):
@@ -156,6 +158,7 @@ def _append_gates(
     clbits: Mapping[int, Clbit],
 ) -> None:
     built: dict[Op, CircuitInstruction] = {}
+    measured: dict[Op, list[CircuitInstruction]] = {}
     append = circuit_appender(circuit)
     maker_of = cache(instruction_maker)
     for op in ops:
@@ -166,7 +169,10 @@ def _append_gates(
         if op.angle is not None:
             append(maker_of(op.name)(on, (op.angle,)))
         elif op.name == MEASURED_UNAND:
-            _measured_unand(circuit, on, clbits[op.qubits[0]])
+            if op not in measured:
+                measured[op] = _measured_unand(on, clbits[op.qubits[0]])
+            for instruction in measured[op]:
+                append(instruction)
         else:
             built[op] = CircuitInstruction(STANDARD_GATES[op.name], on)
             append(built[op])
@@ -227,14 +233,20 @@ def without_pairs(ops: list[Op]) -> list[Op]:
     return list(kept.values())
 
 
-def _measured_unand(circuit: QuantumCircuit, qubits: Sequence[Any], clbit: Any) -> None:
+def _measured_unand(qubits: Sequence[Qubit], clbit: Clbit) -> list[CircuitInstruction]:
+    """Measure the target in the X basis. Outcome 1 leaves its value as a sign, which CZs undo."""
     target, *factors = qubits
-    circuit.h(target)
-    circuit.measure(target, clbit)
-    repair = QuantumCircuit(list(qubits), [clbit])
-    repair.cz(factors[::2], factors[1::2])
-    repair.x(target)
-    circuit_appender(circuit)(CircuitInstruction(IfElseOp((clbit, 1), repair), qubits, [clbit]))
+    distinct = list(dict.fromkeys(qubits))
+    repair = QuantumCircuit(distinct, [clbit])
+    append, cz = circuit_appender(repair), instruction_maker("cz")
+    for pair in zip(factors[::2], factors[1::2], strict=True):
+        append(cz(pair, ()))
+    append(instruction_maker("x")([target], ()))
+    return [
+        CircuitInstruction(STANDARD_GATES["h"], [target]),
+        CircuitInstruction(STANDARD_GATES["measure"], [target], [clbit]),
+        CircuitInstruction(IfElseOp((clbit, 1), repair), distinct, [clbit]),
+    ]
 
 
 def lay_out(**sizes: int) -> tuple[list[QuantumRegister], list[range]]:

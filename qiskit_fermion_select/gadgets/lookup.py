@@ -1,4 +1,4 @@
-"""Table lookup for 4 T a row with unitary gates, where unary iteration takes 8.
+"""Table lookup for 4 T a row, with unitary gates and no uncomputation between rows.
 
 Unary iteration makes the indicator of each index value and then unmakes it. But any basis of the
 functions of the index will do, since the table is an XOR of them, and one Toffoli onto a wire that

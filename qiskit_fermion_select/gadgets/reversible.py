@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from .controller import Signal
 from .gate_list import GateList, Op, without_pairs
 from .toffoli import emit_and, emit_relative_toffoli, emit_unand
+from .undoable import Undoable
 
 
 class Reversible:
@@ -64,6 +65,13 @@ class Reversible:
         target = self.clean() if target is None else target
         self.ops.append(Op(name, (a, b, target)))
         return target
+
+    def undoable(self, *, measured: bool) -> Undoable:
+        """The gates that ``computed`` puts before a block, and those that it puts after."""
+        gates = GateList()
+        with self.computed(gates, measured=measured):
+            middle = len(gates)
+        return Undoable(GateList(gates.ops[:middle]), GateList(gates.ops[middle:]))
 
     @contextmanager
     def computed(

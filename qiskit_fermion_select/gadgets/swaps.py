@@ -4,7 +4,9 @@ from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 
 from .controller import Condition, Controller, Signal, in_z_basis
-from .gate_list import GateList
+from .gate_list import GateList, Op
+from .toffoli import emit_and, emit_unand
+from .undoable import Undoable
 
 Pairs = Sequence[tuple[int, int]]
 
@@ -54,6 +56,27 @@ def emit_toffoli_layer(
         layer("t", "tdg")  # a^b^c, b^c
         _cx_each(gates, back)
     gates.add_each("h", targets)
+
+
+def controlled_swaps(control: int, pairs: Pairs, clean: int | None) -> Undoable:
+    """Swap each pair if ``control`` is 1, up to a phase on the control that the undoing takes back.
+
+    A swap takes 6 T, or 4 T by measurement if it is given a ``clean`` qubit. They come one by one,
+    so that a sparse state only ever doubles.
+    """
+    gates = GateList()
+    for a, b in pairs:
+        gates.add("cx", b, a)
+        if clean is None:
+            toffoli = GateList()
+            emit_toffoli_layer(Controller(toffoli), [Signal.of(control)], [(a, b)], exact=True)
+            gates.ops += [op for op in toffoli.ops if op != Op("t", (control,))]
+        else:
+            emit_and(gates, control, a, clean)
+            gates.add("cx", clean, b)
+            emit_unand(gates, control, a, clean, measured=True)
+        gates.add("cx", b, a)
+    return Undoable.by_inverse(gates) if clean is None else Undoable(gates, gates)
 
 
 def emit_swap_up(

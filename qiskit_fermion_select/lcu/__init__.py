@@ -16,8 +16,20 @@ encoding, for molecules, with parts of its own.
 """
 
 from .block_encoding import METHODS, BlockEncoding
+from .factorized import ErrorEstimate, FactorizedEncoding, WalkVerification, verify_walk
 from .select_gate import SelectGate
 from .verify import Verification, verify_select
 from .walk_cost import WalkCost
 
-__all__ = ["METHODS", "BlockEncoding", "SelectGate", "Verification", "WalkCost", "verify_select"]
+__all__ = [
+    "ErrorEstimate",
+    "FactorizedEncoding",
+    "WalkVerification",
+    "verify_walk",
+    "METHODS",
+    "BlockEncoding",
+    "SelectGate",
+    "Verification",
+    "WalkCost",
+    "verify_select",
+]

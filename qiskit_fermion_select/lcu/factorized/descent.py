@@ -45,7 +45,11 @@ class Objective(NamedTuple):
 
 
 def descend(
-    objective: Objective, squares: Squares, rounds: int, tick: Tick, frozen: np.ndarray | None = None
+    objective: Objective,
+    squares: Squares,
+    rounds: int,
+    tick: Tick,
+    frozen: np.ndarray | None = None,
 ) -> Squares:
     """Squares with a lower objective. The vectors that ``frozen`` marks stay as they are."""
     quadratic = objective.quadratic()

@@ -79,7 +79,9 @@ def _relax(integrals: Integrals, start: list[np.ndarray]) -> Determinant:
     x = np.hstack([np.linalg.qr(block)[0] for block in start]).ravel()
     if x.size:
         options = {"maxiter": 600, "ftol": 1e-14, "gtol": 1e-7}
-        x = scipy.optimize.minimize(energy_and_slope, x, jac=True, method="L-BFGS-B", options=options).x
+        x = scipy.optimize.minimize(
+            energy_and_slope, x, jac=True, method="L-BFGS-B", options=options
+        ).x
     densities = projectors(x)[0] if x.size else np.zeros((2, size, size))
     return Determinant(integrals.fock(densities)[0], densities, len(start) == 1)
 

@@ -68,7 +68,9 @@ class FitDraft:
             self._squares = self._best_start(stages, progress)
         else:
             start = _random_squares(self._objective(), self._filled, self._rng, self._squares)
-            self._squares = _fit(stages[1:], self._rounds, start, _ticker(progress, 2 * self._rounds))
+            self._squares = _fit(
+                stages[1:], self._rounds, start, _ticker(progress, 2 * self._rounds)
+            )
         return choose_bits(self._problem, self._squares, self._signs, self._error, angle_share=2.0)
 
     def _best_start(self, stages: list[Objective], progress: Progress) -> Squares:
@@ -107,7 +109,9 @@ def _ticker(progress: Progress, rounds: int) -> Tick:
     return lambda: progress(next(done), rounds)
 
 
-def _fit_from_seed(stages: list[Objective], rounds: int, filled: int, tick: Tick | None, seed: int) -> Squares:
+def _fit_from_seed(
+    stages: list[Objective], rounds: int, filled: int, tick: Tick | None, seed: int
+) -> Squares:
     start = _random_squares(stages[0], filled, np.random.default_rng(seed), None)
     return _fit(stages, rounds, start, tick or (lambda: None))
 

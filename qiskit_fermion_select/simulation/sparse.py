@@ -1,0 +1,219 @@
+"""A simulator for wide circuits whose states have few non-zero amplitudes.
+
+A state is a list of *rows*, each a basis state with an amplitude. Each qubit is one Python integer
+whose bit r is its value in row r, so a CNOT on all rows is one XOR.
+
+A Hadamard would double the rows, and the next one would have to find their partners again. But in a
+Toffoli or a measurement the superposition ends within a few gates. So one qubit at a time may be
+*open*: each row then has two amplitudes, for the values 0 and 1 of a variable that is XORed into
+some qubits. Rows are split and merged only if a superposition lasts.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from qiskit.circuit import Clbit, Gate, QuantumCircuit
+
+from .._qiskit import STANDARD_GATES
+
+_NEGLIGIBLE = 1e-13
+
+
+class NotSparseError(ValueError):
+    """The state has more rows than it was allowed."""
+
+
+class Step(NamedTuple):
+    """``x``, ``cx``, ``cz``, ``measure``, ``if``, or a one-qubit gate by its name and matrix."""
+
+    name: str
+    qubits: tuple[int, ...]
+    data: Any = None
+
+
+def flatten(circuit: QuantumCircuit) -> list[Step]:
+    """The steps of a circuit of gates, measurements, and branches on one bit."""
+    return list(_steps(circuit, range(circuit.num_qubits), range(circuit.num_clbits)))
+
+
+def _steps(circuit: QuantumCircuit, qubits: Sequence[int], clbits: Sequence[int]) -> Iterator[Step]:
+    qubit_of = dict(zip(circuit.qubits, qubits, strict=True))
+    clbit_of = dict(zip(circuit.clbits, clbits, strict=True))
+    if circuit.global_phase:
+        yield Step("global_phase", (), np.exp(1j * float(circuit.global_phase)))
+    matrices = {name: STANDARD_GATES[name].to_matrix() for name in ("h", "s", "sdg", "t", "tdg")}
+    for instruction in circuit.data:
+        name, on = instruction.name, tuple([qubit_of[qubit] for qubit in instruction.qubits])
+        if instruction.is_standard_gate() and (name in matrices or name in ("x", "cx", "cz")):
+            yield Step(name, on, matrices.get(name))
+            continue
+        operation, bits = instruction.operation, [clbit_of[bit] for bit in instruction.clbits]
+        if instruction.is_standard_gate() and len(on) == 1:
+            yield Step(name, on, operation.to_matrix())
+        elif name == "measure":
+            yield Step(name, on, bits[0])
+        elif name == "if_else" and _tests_one_bit(operation.condition):
+            bit, value = operation.condition
+            cases = [list(_steps(block, on, bits)) for block in operation.blocks]
+            yield Step("if", on, (clbit_of[bit], bool(value), *[*cases, []][:2]))
+        elif isinstance(operation, Gate) and operation.definition is not None:
+            yield from _steps(operation.definition, on, bits)
+        elif name != "barrier":
+            raise ValueError(
+                f"cannot run {name!r}: only gates with a definition, measurements and branches on "
+                "one bit can be"
+            )
+
+
+def _tests_one_bit(condition: object) -> bool:
+    return isinstance(condition, tuple) and isinstance(condition[0], Clbit)
+
+
+def merged(bits: np.ndarray, amplitudes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """``bits``, by qubit and row, and the amplitudes, with equal rows added and zeros dropped."""
+    telling = bits[bits.any(1) & ~bits.all(1)] if len(amplitudes) else bits
+    packed = np.packbits(np.vstack([telling, np.zeros(len(amplitudes), bool)]), axis=0)
+    keys = np.ascontiguousarray(packed.T).view(f"V{len(packed)}").ravel()
+    _, first, same = np.unique(keys, return_index=True, return_inverse=True)
+    sums = np.bincount(same, amplitudes.real) + 1j * np.bincount(same, amplitudes.imag)
+    kept = abs(sums) > _NEGLIGIBLE
+    return bits.take(first[kept], axis=1), sums[kept]
+
+
+class SparseState:
+    """Starts as the rows of ``bits``, by qubit and row, with these ``amplitudes``.
+
+    A measurement takes its result from ``outcome``, keeps that part of the state and multiplies it
+    by sqrt(2). That is right if both results are equally likely, as in uncomputation; and if they
+    are not, the norm shows it.
+    """
+
+    def __init__(
+        self, bits: np.ndarray, amplitudes: np.ndarray, outcome: Callable[[], bool], max_rows: int
+    ) -> None:
+        self._outcome, self._max_rows = outcome, max_rows
+        self._results: dict[int, bool] = {}
+        self._set_rows(bits, amplitudes.astype(complex))
+
+    def _set_rows(self, bits: np.ndarray, amplitudes: np.ndarray) -> None:
+        if len(amplitudes) > self._max_rows:
+            raise NotSparseError(f"the state has more than {self._max_rows:,} non-zero amplitudes")
+        packed = np.packbits(bits, axis=1, bitorder="little")
+        self._columns = [int.from_bytes(row.tobytes(), "little") for row in packed]
+        self._amplitudes = amplitudes[None]  # a second line is added while a qubit is open
+        self._count, self._all = len(amplitudes), (1 << len(amplitudes)) - 1
+        self._negated = 0  # the rows whose sign is still to be changed
+        self._open: set[int] = set()  # the qubits into which the open variable is XORed
+
+    @property
+    def is_open(self) -> bool:
+        """Whether a superposition has begun that may still end by itself."""
+        return bool(self._open)
+
+    def rows(self) -> tuple[np.ndarray, np.ndarray]:
+        """The bits, by qubit and row, and the amplitudes. A basis state may have several rows."""
+        bits = np.tile(self._unpacked(self._columns), len(self._amplitudes))
+        bits[list(self._open), self._count :] ^= True
+        signs = np.where(self._unpacked([self._negated])[0], -1, 1)
+        return bits, (self._amplitudes * signs).ravel()
+
+    def read(self, qubits: Sequence[int]) -> np.ndarray:
+        """The values of these qubits, by qubit and row."""
+        self._settle()
+        return self._unpacked([self._columns[qubit] for qubit in qubits])
+
+    def overwrite(self, qubit: int, values: np.ndarray | bool) -> None:
+        """Set a qubit, in each of the rows that ``read`` gives. This is no gate."""
+        self._settle()
+        self._columns[qubit] = _packed(np.broadcast_to(values, self._count))
+
+    def apply(self, step: Step) -> None:
+        """Run one step."""
+        name, qubits, data = step
+        columns = self._columns
+        if name == "cx":
+            control, target = qubits
+            columns[target] ^= columns[control]
+            if control in self._open:
+                self._open ^= {target}
+        elif name == "cz":
+            if self._open and not self._open.isdisjoint(qubits):
+                self._settle()
+            self._negated ^= self._columns[qubits[0]] & self._columns[qubits[1]]
+        elif name == "x":
+            columns[qubits[0]] ^= self._all
+        elif name == "measure":
+            self._results[data] = self._measure(qubits[0])
+        elif name == "if":
+            clbit, value, if_equal, otherwise = data
+            for inner in if_equal if self._results.get(clbit, False) == value else otherwise:
+                self.apply(inner)
+        elif name == "global_phase":
+            self._amplitudes *= data
+        elif data[0, 1] == data[1, 0] == 0:
+            self._apply_diagonal(qubits[0], data.diagonal())
+        else:
+            self._apply_mixing(qubits[0], data)
+
+    def _unpacked(self, columns: list[int]) -> np.ndarray:
+        size = (self._count + 7) // 8
+        packed = np.frombuffer(b"".join([c.to_bytes(size, "little") for c in columns]), np.uint8)
+        packed = packed.reshape(len(columns), size)
+        return np.unpackbits(packed, axis=1, count=self._count, bitorder="little").view(bool)
+
+    def _values(self, qubit: int) -> np.ndarray | int:
+        """The qubit's column, as indices; one number if it is the same in every row."""
+        column = self._columns[qubit]
+        return (
+            column & 1 if column in (0, self._all) else self._unpacked([column])[0].view(np.uint8)
+        )
+
+    def _apply_diagonal(self, qubit: int, phases: np.ndarray) -> None:
+        values = self._values(qubit)
+        self._amplitudes[0] *= phases.take(values)
+        if self._open:
+            self._amplitudes[1] *= (phases[::-1] if qubit in self._open else phases).take(values)
+
+    def _apply_mixing(self, qubit: int, matrix: np.ndarray) -> None:
+        if self._open != {qubit}:
+            self._settle()
+            self._amplitudes = (
+                matrix.take(self._values(qubit), axis=1).reshape(2, -1) * self._amplitudes
+            )
+            self._columns[qubit], self._open = 0, {qubit}
+            return
+        self._amplitudes = matrix @ self._by_value(qubit)
+        present = self._amplitudes.real**2 + self._amplitudes.imag**2 > _NEGLIGIBLE**2
+        if (present[0] & present[1]).any():
+            self._columns[qubit] = 0
+            self._settle()
+        else:
+            self._close(qubit, np.where(present[1], *self._amplitudes[::-1]), _packed(present[1]))
+
+    def _by_value(self, qubit: int) -> np.ndarray:
+        """The amplitudes for the values 0 and 1 of the only open qubit."""
+        return np.where(self._values(qubit), self._amplitudes[::-1], self._amplitudes)
+
+    def _close(self, qubit: int, amplitudes: np.ndarray, column: int) -> None:
+        self._amplitudes, self._columns[qubit], self._open = amplitudes[None], column, set()
+
+    def _measure(self, qubit: int) -> bool:
+        result = bool(self._outcome())
+        if self._open == {qubit}:
+            kept = self._by_value(qubit)[int(result)]
+            self._close(qubit, np.sqrt(2) * kept, self._all * result)
+        else:
+            bits, amplitudes = self.rows()
+            kept = bits[qubit] == result
+            self._set_rows(*merged(bits[:, kept], np.sqrt(2) * amplitudes[kept]))
+        return result
+
+    def _settle(self) -> None:
+        """Give each of the open variable's values rows of their own."""
+        if self._open:
+            self._set_rows(*merged(*self.rows()))
+
+
+def _packed(values: np.ndarray) -> int:
+    return int.from_bytes(np.packbits(values, bitorder="little").tobytes(), "little")

@@ -1,0 +1,152 @@
+"""The whole emitted walk, on a simulator and against matrices that share no code with it."""
+
+import numpy as np
+import pytest
+from qiskit import QuantumCircuit
+from qiskit.quantum_info import Statevector
+
+from qiskit_fermion_select import count_resources
+from qiskit_fermion_select.hamiltonians import example_molecule
+from qiskit_fermion_select.lcu import verify_walk
+from tests.lcu.factorized.cases import coarse, example, random_molecule
+from tests.reference import fermions
+from tests.reference.sparse import SparseState
+
+CLIFFORD_T = {"h", "s", "sdg", "t", "tdg", "x", "z", "cx", "cz"}
+
+
+def places(circuit, name):
+    return [circuit.find_bit(q).index for r in circuit.qregs if r.name == name for q in r]
+
+
+def run(encoding, circuit, system, on=True, times=1):
+    """After each application, the system's state where selection is zero, and the whole norm."""
+    gradient = Statevector(encoding.gradient()).data
+    first_gradient, first_system = places(circuit, "gradient")[0], places(circuit, "system")[0]
+    control = int(on and bool(places(circuit, "control")))
+    start = {
+        control | y << first_gradient | k << first_system: a * b
+        for y, a in enumerate(gradient)
+        for k, b in enumerate(system)
+        if b
+    }
+    state, rng = SparseState(circuit.num_qubits, start), np.random.default_rng(0)
+    for _ in range(times):
+        state.run(circuit, rng)
+        assert not state.bits[:, places(circuit, "work")].any()
+        rows = ~state.bits[:, places(circuit, "selection")].any(1)
+        block = np.zeros((len(gradient), len(system)), complex)
+        at = (
+            state.bits[rows][:, places(circuit, name)] @ 2 ** np.arange(len(places(circuit, name)))
+            for name in ("gradient", "system")
+        )
+        block[tuple(at)] = state.amplitudes[rows]
+        found = gradient.conj() @ block
+        np.testing.assert_allclose(block, np.outer(gradient, found), atol=1e-10)
+        yield found
+
+
+def random_state(size, seed=1):
+    state = np.random.default_rng(seed).normal(size=(size, 2)) @ [1, 1j]
+    return state / np.linalg.norm(state)
+
+
+def block_of(encoding):
+    matrix = fermions.from_integrals(*encoding.encoded.to_integrals()).toarray()
+    return (matrix - encoding.offset * np.eye(len(matrix))) / encoding.one_norm
+
+
+@pytest.mark.parametrize(("method", "measured"), [("fit", False), ("double", True)])
+def test_the_walk_of_h2_makes_chebyshev_polynomials(method, measured):
+    h = example_molecule("h2")
+    encoding = coarse(h, method=method, angle_bits=4, keep_bits=2, measured=measured)
+    block, state = block_of(encoding), random_state(16)
+    once, twice = run(encoding, encoding.walk(), state, times=2)
+    np.testing.assert_allclose(once, block @ state, atol=1e-10)
+    np.testing.assert_allclose(twice, 2 * block @ block @ state - state, atol=1e-10)
+
+
+def test_three_orbitals_with_negative_squares_in_batches_under_a_control():
+    h = random_molecule(3, (2, 1))
+    encoding = coarse(h, error=0.3, method="double", angle_bits=3, keep_bits=1, measured=True)
+    assert (encoding._tables.outer < 0).any()
+    with pytest.raises(ValueError, match="at least") as refusal:
+        encoding.with_options(max_ancillas=0)
+    narrow = encoding.with_options(max_ancillas=int(str(refusal.value).split()[6]))
+    state = random_state(64) * (np.arange(64) % 5 == 3)
+    state /= np.linalg.norm(state)
+    circuit = narrow.circuit(controlled=True)
+    (found,) = run(narrow, circuit, state)
+    np.testing.assert_allclose(found, block_of(encoding) @ state, atol=1e-10)
+    (found,) = run(narrow, circuit, np.eye(64)[13], on=False)
+    np.testing.assert_allclose(found, np.eye(64)[13], atol=1e-10)
+
+
+def test_interleaved_spins_keep_their_modes_and_the_circuit_is_its_own_inverse():
+    h = random_molecule(2, (1, 1)).reorder([0, 2, 1, 3])
+    encoding = coarse(h, method="double", angle_bits=3, keep_bits=1)
+    assert encoding.encoded.spins == h.spins
+    state, matrix = random_state(16), encoding.encoded.to_sparse_pauli_op().to_matrix()
+    once, twice = run(encoding, encoding.circuit(), state, times=2)
+    np.testing.assert_allclose(
+        encoding.offset * state + encoding.one_norm * once, matrix @ state, atol=1e-10
+    )
+    np.testing.assert_allclose(twice, state, atol=1e-10)
+    assert verify_walk(encoding)
+
+
+@pytest.mark.parametrize("measured", [False, True])
+@pytest.mark.parametrize("controlled", [False, True])
+def test_the_count_is_that_of_the_built_circuit(measured, controlled):
+    encoding = example("lih").with_options(measured=measured)
+    circuit, count = encoding.walk(controlled), encoding.count_walk(controlled)
+    built = count_resources(circuit)
+    for name in ("num_qubits", "t_count", "t_depth", "rotation_count", "rotation_depth"):
+        assert getattr(count, name) == getattr(built, name)
+    assert sum(count.t_parts.values()) == count.t_count
+    assert set(circuit.count_ops()) <= CLIFFORD_T | ({"measure", "if_else"} if measured else set())
+    names = ["control"] * controlled + ["selection", "gradient", "work", "system"]
+    assert [register.name for register in circuit.qregs] == names
+    assert len(places(circuit, "selection")) == encoding.num_selection_qubits
+
+
+def test_a_fold_takes_one_and_a_half_additions_an_orbital():
+    encoding = example("lih").with_options(measured=True)
+    size, bits = 6, encoding._tables.angle_bits
+    parts = encoding.count_walk().t_parts
+    assert parts["fold"] == 4 * (size + (size + 1) // 2 - 2) * (4 * bits - 6)
+    assert parts["spin swap"] == 4 * size * 4
+
+
+@pytest.mark.parametrize("measured", [False, True])
+def test_fewer_work_qubits_cost_more_t_gates(measured):
+    usual = example("lih").with_options(measured=measured)
+    work = len(places(usual.walk(True), "work"))
+    t_counts = []
+    for cap in (10**30, work, work - 15, work - 30):
+        encoding = usual.with_options(max_ancillas=cap)
+        circuit = encoding.walk(True)
+        assert len(places(circuit, "work")) <= cap
+        assert verify_walk(encoding, circuit, samples=4)
+        t_counts.append(encoding.count_walk(True).t_count)
+    assert t_counts[0] <= t_counts[1] < t_counts[2] < t_counts[3]
+
+
+def test_named_blocks_decompose_to_the_flat_circuit():
+    encoding = example("h2")
+    nested = encoding.walk(True, named_blocks=True)
+    labels = [instruction.operation.label for instruction in nested.data]
+    assert labels == ["Prepare", "Select", "Prepare†", "reflection"]
+    for _ in range(3):
+        nested = nested.decompose("block_*")
+    assert nested == encoding.walk(True)
+    measured = encoding.with_options(measured=True)
+    assert verify_walk(measured, measured.walk(named_blocks=True))
+
+
+def test_the_gradient_state():
+    circuit = example("h2").gradient()
+    assert isinstance(circuit, QuantumCircuit)
+    size = circuit.num_qubits
+    wanted = np.exp(1j * np.pi * np.arange(2**size) / 2 ** (size + 2)) / 2 ** (size / 2)
+    np.testing.assert_allclose(Statevector(circuit).data, wanted, atol=1e-12)
