@@ -2,8 +2,8 @@
 
 The gradient on g qubits is ``sum_y exp(i pi y / 2^(g+2)) |y>``. Adding a number to y leaves the
 state as it is and multiplies it by a phase, but for the overflow, whose weight is a T gate. So are
-the weights of the angle's two top bits Clifford+T gates, and they need no addition at all. The adder
-is that of Gidney, "Halving the cost of quantum addition", arXiv:1709.06648.
+the weights of the angle's two top bits Clifford+T gates, and they need no addition at all. The
+adder is that of Gidney, "Halving the cost of quantum addition", arXiv:1709.06648.
 """
 
 import math

@@ -9,10 +9,10 @@ There are three ways, for a table of L rows of W bits.
 - *Erasure* measures the loaded bits in the X basis. That leaves a sign, which is again such an XOR
   of products, and so is undone by CZ gates. It takes 4 (H + K) T gates, whatever W is.
 
-The trade of qubits for T gates is that of Low, Kliuchnikov and Schaeffer, "Trading T-gates for dirty
-qubits in state preparation and unitary synthesis", arXiv:1812.00954. Erasure is from Berry et al.,
-"Qubitization of arbitrary basis quantum chemistry leveraging sparsity and low rank factorization",
-arXiv:1902.02134.
+The trade of qubits for T gates is that of Low, Kliuchnikov and Schaeffer, "Trading T-gates for
+dirty qubits in state preparation and unitary synthesis", arXiv:1812.00954. Erasure is from Berry et
+al., "Qubitization of arbitrary basis quantum chemistry leveraging sparsity and low rank
+factorization", arXiv:1902.02134.
 """
 
 from collections.abc import Sequence
@@ -51,7 +51,7 @@ class Plan(NamedTuple):
 
 
 class Lookup:
-    """A table of bits, by row and column. Only the rows that ``needed`` marks are ever asked for."""
+    """A table of bits, by row and column. Only rows that ``needed`` marks are asked for."""
 
     def __init__(self, bits: np.ndarray, needed: np.ndarray | None, *, measured: bool) -> None:
         self._bits, self._measured = bits.astype(bool), measured
@@ -177,7 +177,7 @@ def _monomials(logic: Reversible, bits: Sequence[int], count: int) -> list[int]:
 
 
 def _indicators(logic: Reversible, bits: Sequence[int]) -> list[int]:
-    """For each value from 1 up, a qubit that says whether ``bits`` held it. They are overwritten."""
+    """For each value from 1 up, a qubit that says whether ``bits``, now junk, held it."""
     found = _monomials(logic, bits, 1 << len(bits))
     for place in range(len(bits)):
         for value in range(1, len(found) + 1):
@@ -201,8 +201,8 @@ def _emit_column(
 ) -> None:
     """Write one bit into a clean ``target``. ``table`` is by high monomial and low value.
 
-    This is ``emit_products`` for each indicator and a parity of monomials: by how much its low value
-    differs from the first. Between two products only the change in that parity is applied.
+    This is ``emit_products`` for each indicator and a parity of monomials: by how much its low
+    value differs from the first. Between two products only the change in that parity is applied.
     """
     cnots = [Op("cx", (qubit, target)) for qubit in high]
 

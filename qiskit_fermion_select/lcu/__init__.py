@@ -22,14 +22,14 @@ from .verify import Verification, verify_select
 from .walk_cost import WalkCost
 
 __all__ = [
-    "ErrorEstimate",
-    "FactorizedEncoding",
-    "WalkVerification",
-    "verify_walk",
     "METHODS",
     "BlockEncoding",
+    "ErrorEstimate",
+    "FactorizedEncoding",
     "SelectGate",
     "Verification",
     "WalkCost",
+    "WalkVerification",
     "verify_select",
+    "verify_walk",
 ]

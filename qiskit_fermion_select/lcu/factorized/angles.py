@@ -4,7 +4,7 @@ import numpy as np
 
 
 def tree(size: int) -> list[tuple[int, int]]:
-    """The pairs (p, q), leaves first. Each folds orbital q into orbital p, which leaves orbital 0."""
+    """The pairs (p, q), leaves first. Each folds orbital q into p, which leaves orbital 0."""
     strides = [1 << level for level in range((size - 1).bit_length())]
     return [(p, p + stride) for stride in strides for p in range(0, size - stride, 2 * stride)]
 

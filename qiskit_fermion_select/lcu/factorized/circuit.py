@@ -138,8 +138,10 @@ class Walk:
             gradient=self.gradient_size,
             system=self._modes.size,
             control=int(controlled),
+            work=0,
         )
-        qubits = _Qubits(*ranges, work=range(ranges[-1].stop, ranges[-1].stop + self._room))
+        first_work = ranges[-1].start
+        qubits = _Qubits(*ranges)._replace(work=range(first_work, first_work + self._room))
         term = self._outer.gates(selection.outer_bin, selection.outer_coin, (), qubits.work)
         prepare = Undoable.chain(_hadamards(selection.whole), term.gates).named("Prepare")
         select = GateList()
@@ -150,7 +152,7 @@ class Walk:
             with gates.block("reflection"):
                 self._reflect(gates, selection.whole, qubits.control, qubits.work)
         highest = max(max(op.qubits) for op in gates.ops)
-        return gates, qubits._replace(work=range(qubits.work.start, highest + 1))
+        return gates, qubits._replace(work=range(first_work, highest + 1))
 
     def _into_halves(self, system: range) -> GateList:
         """The signs of reordering the modes so that all of spin up come first."""

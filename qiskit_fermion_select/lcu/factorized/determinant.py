@@ -110,8 +110,8 @@ def _second_order(integrals: Integrals, determinant: Determinant) -> float:
         gaps.append(energies[count:] - energies[:count, None])
         spaces.append(np.split(orbitals, [count], axis=1))
     for first, second in ((0, 0), (0, 1), (1, 1)):
-        orbitals = (*spaces[first], *spaces[second])
-        coupling = np.einsum("pqrs,pi,qa,rj,sb->iajb", two_body, *orbitals, optimize=True)
+        turns = (*spaces[first], *spaces[second])
+        coupling = np.einsum("pqrs,pi,qa,rj,sb->iajb", two_body, *turns, optimize=True)
         if first == second:
             coupling = (coupling - coupling.transpose(0, 3, 2, 1)) / 2
         gap = np.add.outer(gaps[first], gaps[second])

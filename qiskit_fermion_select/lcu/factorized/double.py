@@ -44,7 +44,7 @@ class DoubleDraft:
         effects = 2 * self._weights**2 * np.sum(self._weights**2, axis=1, keepdims=True)
         ascending = np.sort(effects, axis=None)
         allowed = (_FIRST_RESIDUAL * self._error / target.unit) ** 2
-        dropped = min(np.searchsorted(np.cumsum(ascending), allowed), len(ascending) - 1)
+        dropped = min(int(np.sum(np.cumsum(ascending) < allowed)), len(ascending) - 1)
         kept = effects >= ascending[dropped]
         rows, filled = kept.any(1), min(kept.sum(1).max(), kept.shape[1] - 1)
         self._signs = self._all_signs[rows]
@@ -60,5 +60,5 @@ class DoubleDraft:
         return make_tables(self._problem, self._squares, self._signs, bits)
 
     def grow(self, overshoot: float) -> None:
-        """Ask more of the next attempt, since this one's error was ``overshoot`` times too large."""
+        """Ask more of the next attempt: this one's error was ``overshoot`` times too large."""
         self._error /= min(max(overshoot, 1.4), 4)

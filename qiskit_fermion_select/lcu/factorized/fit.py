@@ -43,7 +43,7 @@ class FitDraft:
         target = self._problem.target
         tails = np.sqrt(np.cumsum(target.eigenvalues[::-1] ** 2))
         allowed = 1.15 * math.sqrt(len(target.field)) * self._error / target.unit
-        return max(np.count_nonzero(tails > allowed), 1)
+        return max(int(np.sum(tails > allowed)), 1)
 
     def _grown_signs(self) -> np.ndarray:
         """A sign for each square: the old ones, and as many of each kind as the eigenvalues ask."""
@@ -98,7 +98,7 @@ class FitDraft:
         return make_tables(self._problem, squares, self._signs, bits)
 
     def grow(self, overshoot: float) -> None:
-        """Ask more of the next attempt, since this one's error was ``overshoot`` times too large."""
+        """Ask more of the next attempt: this one's error was ``overshoot`` times too large."""
         self._error /= min(max(overshoot, 1.5), 3)
         growth = min(max(overshoot**0.2, 1.1), 1.5)
         self._groups = max(round(growth * self._groups), self._groups + 1)

@@ -3,8 +3,9 @@
 It is a tree of Givens rotations. One of those would take two additions into the gradient. But with
 the beam splitter ``S = exp(i pi (a+_p a_q + a+_q a_p) / 4)``, which is two T gates, the sequence
 ``S+, exp(2i theta n_p), S`` takes one, and is the rotation times ``exp(i theta (n_p + n_q))``. That
-stray phase is tracked. Before two subtrees meet, one more addition makes their phases equal, and the
-root's phase commutes with the core. So a fold of N orbitals takes about 1.5 N additions, not 2 N.
+stray phase is tracked. Before two subtrees meet, one more addition makes their phases equal, and
+the root's phase commutes with the core. So a fold of N orbitals takes about 1.5 N additions, not 2
+N.
 """
 
 from collections.abc import Sequence
@@ -114,7 +115,7 @@ class Fold:
             each = [batch.lookup.plan(room - batch.lookup.width).t_count for batch in batches]
             return 2 * sum(each) - each[-1]
 
-        fitting = []
+        fitting: list[list[_Batch]] = []
         for count in range(1, len(self._turns) + 1):
             if len(fitting) < 3 and self._least(batches := self._batches(count)) <= room:
                 fitting.append(batches)

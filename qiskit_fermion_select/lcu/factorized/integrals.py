@@ -54,7 +54,11 @@ class Form(NamedTuple):
 
     def plus(self, other: "Form", factor: float = 1.0) -> "Form":
         """This operator plus ``factor`` times another."""
-        return Form(*(mine + factor * theirs for mine, theirs in zip(self, other, strict=True)))
+        return Form(
+            self.constant + factor * other.constant,
+            self.linear + factor * other.linear,
+            self.quadratic + factor * other.quadratic,
+        )
 
     def in_sector(self, electrons: int) -> "Form":
         """The one form without traces that equals this on states of so many electrons."""

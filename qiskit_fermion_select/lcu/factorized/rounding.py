@@ -60,13 +60,13 @@ def make_tables(problem: Problem, squares: Squares, signs: np.ndarray, bits: Bit
 def signed_shares(weights: np.ndarray, total: int) -> np.ndarray:
     """Whole numbers nearly proportional to ``weights``, whose sizes add up to ``total``."""
     sizes = abs(weights) if weights.any() else np.eye(1, len(weights))[0]
-    return np.where(weights < 0, -1, 1) * rounded_shares(sizes, total)
+    return np.where(weights < 0, -1, 1) * rounded_shares(sizes.astype(float), total)
 
 
 def _terms(
     vectors: np.ndarray, weights: np.ndarray, slots: int, bits: Bits, *, squared: bool
 ) -> _Terms:
-    """A term for each row of ``weights``, which starts with the identity's, weighted by its norm."""
+    """A term for each row of ``weights``, the identity's first, weighted by its one-norm."""
     groups, count, filled = weights.shape
     rows = np.pad(weights.reshape(-1, filled), ((0, 0), (0, slots - filled)))
     inner = [signed_shares(row, slots << bits.inner_keep) for row in rows]
@@ -103,5 +103,5 @@ def _linear_terms(matrix: np.ndarray, slots: int, bits: Bits) -> _Terms:
         vectors[k] = rounded(orbitals[:, abs(values).argmax()], bits.angle)
         levels[k] = vectors[k] @ matrix @ vectors[k]
         matrix = matrix - levels[k] * np.outer(vectors[k], vectors[k])
-    vectors, weights = vectors.reshape(-1, room, size), levels.reshape(-1, 1, room)
-    return _terms(vectors, np.pad(weights, ((0, 0), (0, 0), (1, 0))), slots, bits, squared=False)
+    weights = np.pad(levels.reshape(-1, 1, room), ((0, 0), (0, 0), (1, 0)))  # no identity
+    return _terms(vectors.reshape(-1, room, size), weights, slots, bits, squared=False)

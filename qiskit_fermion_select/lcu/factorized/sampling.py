@@ -31,7 +31,7 @@ class Bins(NamedTuple):
 
 
 class Sample(NamedTuple):
-    """The gates that choose an item, the qubits that then describe it, and the work that is left."""
+    """The gates that choose an item, the qubits that then describe it, and the free work."""
 
     gates: Undoable
     item: list[int]
@@ -73,7 +73,7 @@ class Sampler:
         item_bits, flag_bits = index_bits(count), flags.shape[2]
         own_flags = np.pad(flags, ((0, 0), (0, count - flags.shape[1]), (0, 0)))
         alias_flags = np.take_along_axis(own_flags, alias[..., None], axis=1)
-        # An alias is stored as its XOR with the bin's own item, so that choosing takes an AND a bit.
+        # An alias is stored as its XOR with the bin's own item, so choosing takes an AND a bit.
         columns = [
             binary(keep, keep_bits),
             own_flags,

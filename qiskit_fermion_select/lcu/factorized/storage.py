@@ -91,14 +91,14 @@ def _checksum(content: dict[str, Any]) -> str:
 def _record(content: dict[str, Any]) -> Record:
     stored = content["tables"]
     tables = Tables(
-        **{
-            name: np.array(stored[name], np.int64)
-            for name in ("angles", "groups", "inner", "outer")
-        },
-        **{
-            name: int(stored[name]) for name in ("angle_bits", "inner_keep_bits", "outer_keep_bits")
-        },
+        angles=np.array(stored["angles"], np.int64),
+        groups=np.array(stored["groups"], np.int64),
         squared=np.array(stored["squared"], bool),
+        inner=np.array(stored["inner"], np.int64),
+        outer=np.array(stored["outer"], np.int64),
+        angle_bits=int(stored["angle_bits"]),
+        inner_keep_bits=int(stored["inner_keep_bits"]),
+        outer_keep_bits=int(stored["outer_keep_bits"]),
         one_norm=float(stored["one_norm"]),
         offset=float(stored["offset"]),
     )

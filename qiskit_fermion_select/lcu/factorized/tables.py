@@ -13,8 +13,9 @@ class Tables:
     """``offset + one_norm * sum_x outer[x] f_x(O_x)``, where ``O_x = sum_b inner[x, b] A_b``.
 
     Here ``outer`` and each row of ``inner`` are signed shares, to be divided by the sum of their
-    sizes. ``f_x(O)`` is ``2 O^2 - 1`` if term x is ``squared``, and else O. ``A_0`` is the identity,
-    and every other ``A_b`` is ``F(u u^T)`` for the vector u that ``angles[groups[x], b]`` folds.
+    sizes. ``f_x(O)`` is ``2 O^2 - 1`` if term x is ``squared``, and else O. ``A_0`` is the
+    identity, and every other ``A_b`` is ``F(u u^T)`` for the vector u that ``angles[groups[x], b]``
+    folds.
     """
 
     angles: np.ndarray

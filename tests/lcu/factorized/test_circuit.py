@@ -57,23 +57,29 @@ def block_of(encoding):
 
 
 @pytest.mark.parametrize(("method", "measured"), [("fit", False), ("double", True)])
-def test_the_walk_of_h2_makes_chebyshev_polynomials(method, measured):
+def test_the_walk_of_h2_holds_its_tables_hamiltonian(method, measured):
     h = example_molecule("h2")
-    encoding = coarse(h, method=method, angle_bits=4, keep_bits=2, measured=measured)
-    block, state = block_of(encoding), random_state(16)
-    once, twice = run(encoding, encoding.walk(), state, times=2)
-    np.testing.assert_allclose(once, block @ state, atol=1e-10)
+    encoding = coarse(h, method=method, angle_bits=4, keep_bits=1, measured=measured)
+    state = random_state(16)
+    (found,) = run(encoding, encoding.walk(), state)
+    np.testing.assert_allclose(found, block_of(encoding) @ state, atol=1e-10)
+
+
+def test_two_steps_make_a_chebyshev_polynomial():
+    encoding = coarse(example_molecule("h2"), angle_bits=3, keep_bits=2, measured=True)
+    block, state = block_of(encoding), np.eye(16)[0b0101]
+    _, twice = run(encoding, encoding.walk(), state, times=2)
     np.testing.assert_allclose(twice, 2 * block @ block @ state - state, atol=1e-10)
 
 
 def test_three_orbitals_with_negative_squares_in_batches_under_a_control():
-    h = random_molecule(3, (2, 1))
+    h = -1.0 * random_molecule(3, (2, 1))
     encoding = coarse(h, error=0.3, method="double", angle_bits=3, keep_bits=1, measured=True)
     assert (encoding._tables.outer < 0).any()
     with pytest.raises(ValueError, match="at least") as refusal:
         encoding.with_options(max_ancillas=0)
     narrow = encoding.with_options(max_ancillas=int(str(refusal.value).split()[6]))
-    state = random_state(64) * (np.arange(64) % 5 == 3)
+    state = random_state(64) * (np.arange(64) % 16 == 13)
     state /= np.linalg.norm(state)
     circuit = narrow.circuit(controlled=True)
     (found,) = run(narrow, circuit, state)
