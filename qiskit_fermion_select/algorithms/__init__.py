@@ -2,7 +2,7 @@
 
 from .cost import AlgorithmCost, RouteCost, estimate_cost
 from .energy import EnergyEstimate, estimate_energy
-from .evolution import evolution_circuit, hardware_circuit
+from .evolution import TrotterError, evolution_circuit, hardware_circuit, trotter_error
 from .initial_state import hartree_fock_state
 from .phase_estimation import trotter_phase_estimation, walk_phase_estimation
 from .signal_processing import (
@@ -19,6 +19,7 @@ __all__ = [
     "EnergyEstimate",
     "QspCost",
     "RouteCost",
+    "TrotterError",
     "count_qsp_evolution",
     "estimate_cost",
     "estimate_energy",
@@ -31,6 +32,7 @@ __all__ = [
     "polynomial_circuit",
     "qsp_evolution",
     "slater_state",
+    "trotter_error",
     "trotter_phase_estimation",
     "walk_phase_estimation",
 ]

@@ -25,14 +25,16 @@ def can_simulate(circuit: QuantumCircuit, h: FermionHamiltonian, time: float) ->
     return max(exact, len(circuit) * 2**circuit.num_qubits) <= _MAX_AMPLITUDE_UPDATES
 
 
-def state_error(circuit: QuantumCircuit, h: FermionHamiltonian, time: float, seed: int) -> float:
+def state_error(
+    circuit: QuantumCircuit, h: FermionHamiltonian, time: float, seed: int, mapping: str
+) -> float:
     """The distance from exact evolution of a random state, with any controls in superposition."""
     controls, size = _num_controls(circuit), 2**h.num_modes
     state = np.random.default_rng(seed).normal(size=2 * size).view(complex)
     state /= np.linalg.norm(state) * 2 ** (controls / 2)
     start = np.zeros((size, 2**circuit.num_qubits // size), complex)
     start[:, : 2**controls] = state[:, None]
-    generator = -1j * time * h.to_sparse_pauli_op().to_matrix(sparse=True)
+    generator = -1j * time * h.to_sparse_pauli_op(mapping=mapping).to_matrix(sparse=True)
     exact = start.copy()
     for k in range(1, 2**controls) if controls else [0]:
         exact[:, k] = state = expm_multiply(generator, state)
@@ -41,5 +43,11 @@ def state_error(circuit: QuantumCircuit, h: FermionHamiltonian, time: float, see
     run.compose(circuit, inplace=True)
     run.global_phase = 0
     run.save_statevector()
-    found = AerSimulator(method="statevector").run(run).result().get_statevector().data
+    found = (
+        AerSimulator(method="statevector", fusion_enable=False)
+        .run(run)
+        .result()
+        .get_statevector()
+        .data
+    )
     return float(np.linalg.norm(np.exp(1j * circuit.global_phase) * found - exact.ravel()))

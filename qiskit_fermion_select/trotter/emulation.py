@@ -1,19 +1,14 @@
 """What a Trotter circuit does to a state, computed in the particle sector and without gates."""
 
 import cmath
-from collections.abc import Collection
-from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import TooLargeError
 from ..hamiltonians import FermionHamiltonian
-from ..simulation.sector import Sector, SectorHamiltonian
-from ..simulation.sector.basis import Actions, closed_sector
+from ..simulation.sector import Sector
+from ..simulation.sector.basis import Actions
 from ..simulation.sector.propagators import Propagator, RotatedPropagator, propagator
-from .estimate import estimate_shift_constant
 from .formula import Options
-from .plan import make_plan
 from .schedules.blocks import FLIPPED, Block, split_terms
 from .schedules.low_rank import Factor, LowRankSchedule
 from .schedules.schedule import Schedule, Stage
@@ -91,31 +86,3 @@ class Emulator:
         """
         overlap = np.vdot(eigenstate, self.apply(eigenstate, time, options))
         return -cmath.phase(overlap * cmath.exp(1j * energy * time)) / time
-
-
-class ShiftConstant(NamedTuple):
-    """W in an energy shift of ``W * dt**2``, and whether it is "measured" or "estimated"."""
-
-    value: float
-    kind: str
-
-
-def shift_constant(
-    h: FermionHamiltonian, step_time: float, occupied: Collection[int], options: Options
-) -> ShiftConstant:
-    """The size of the shift of the lowest energy by a second-order formula for ``step_time``.
-
-    The level is the lowest among the particle numbers of the determinant ``occupied``. Past
-    ``MAX_SWEEP_WORK`` it is estimated from that determinant, as for one step of ``order=2``.
-    """
-    try:
-        sector = closed_sector(h, np.isin(np.arange(h.num_modes), list(occupied))[None])
-        small = sweep_work(h, sector.dimension) <= MAX_SWEEP_WORK
-        exact = SectorHamiltonian(h, sector) if small else None
-    except TooLargeError:
-        exact = None
-    if exact is None:
-        return ShiftConstant(estimate_shift_constant(h, occupied), "estimated")
-    emulator = Emulator(make_plan(h, options), h.constant, exact.sector)
-    shift = emulator.energy_shift(*exact.ground_state(), step_time, options)
-    return ShiftConstant(abs(shift) / step_time**2, "measured")

@@ -3,7 +3,8 @@ import json
 import pytest
 from qiskit import qpy
 
-from qiskit_fermion_select import hubbard, trotter_circuit
+from qiskit_fermion_select import evolution_circuit, hubbard, trotter_circuit
+from qiskit_fermion_select.algorithms import neel_state
 
 
 def report(run_cli, *arguments):
@@ -45,6 +46,9 @@ def test_count_only_agrees_with_the_circuit(run_cli):
         (("--connectivity", "line", "--controls", 1), "cannot be combined"),
         (("--steps", 10**9), "count_trotter"),
         (("--count-only",), "--output"),
+        (("--error", 0.01, "--steps", 2), "--steps cannot be combined"),
+        (("--state", "neel"), "needs --error"),
+        (("--error", 0), "positive"),
     ],
 )
 def test_bad_input_writes_nothing(run_cli, tmp_path, arguments, message):
@@ -52,3 +56,24 @@ def test_bad_input_writes_nothing(run_cli, tmp_path, arguments, message):
     assert code != 0
     assert message in err
     assert not list(tmp_path.iterdir())
+
+
+def test_an_error_chooses_the_circuit(run_cli, tmp_path):
+    arguments = "--hubbard", "2x2", "--time", 1, "--error", 1e-3, "--state", "neel"
+    found = report(run_cli, *arguments, "-o", tmp_path / "c.qpy")
+    assert found["error"] <= found["allowed_error"] == 1e-3
+    assert found["error_kind"] == "measured"
+    h = hubbard(2, 2)
+    with (tmp_path / "c.qpy").open("rb") as file:
+        assert qpy.load(file) == [evolution_circuit(h, 1.0, 1e-3, neel_state(h))]
+
+
+def test_an_estimate_is_called_one(run_cli):
+    code, out, _ = run_cli("trotter", "--hubbard", "4x4", "--error", 1e-2)
+    assert code == 0
+    assert "an estimate" in " ".join(out.split())
+
+
+def test_the_error_is_the_same_in_another_mapping(run_cli):
+    arguments = "--example", "h2", "--schedule", "low_rank", "--formula", "gauss", "--steps", 3
+    assert report(run_cli, *arguments, "--mapping", "parity")["error"] < 1e-5

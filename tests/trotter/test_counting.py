@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -80,3 +81,47 @@ def test_limits():
         count_trotter(120, schedule="packed")
     with pytest.raises(TypeError, match="FermionHamiltonian"):
         count_trotter("h2")
+
+
+@given(
+    n=st.integers(1, 6),
+    density=st.sampled_from([0, 0.01, 0.05, 0.3]),
+    seed=st.integers(0, 99),
+    steps=st.integers(1, 4),
+    formula=st.sampled_from(["even", "gauss", "gauss_pairs", "blanes_moan"]),
+    schedule=st.sampled_from(["packed", "ski_lift"]),
+    layout=st.sampled_from([(0, False, "line"), (0, False, "all"), (1, True, "all")]),
+    mapping=st.sampled_from(["jordan_wigner", "bravyi_kitaev"]),
+    as_if_large=st.booleans(),
+)
+def test_counts_of_formulas_round_the_diagonal(
+    n, density, seed, steps, formula, schedule, layout, mapping, as_if_large
+):
+    h = FermionHamiltonian.from_majorana(naive.random_majorana_terms(n, density, seed), n, seed % 2)
+    options = {"formula": formula, "mapping": mapping}
+    with pytest.MonkeyPatch.context() as patch:
+        if as_if_large:
+            patch.setattr(counting, "_MAX_WALKED_GATES", 0)
+            patch.setattr(counting, "_MAX_WALKED_SKI_LIFT_TERMS", 0)
+        count = count_trotter(h, steps, 1, schedule, *layout, **options)
+    assert_counts(count, trotter_circuit(h, 0.1, steps, 1, schedule, *layout, **options))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"steps": 2, "order": 2},
+        {"steps": 7, "formula": "even", "rank": 3, "connectivity": "line"},
+        {"steps": 6, "formula": "gauss", "rank": 2},
+        {"steps": 5, "order": 1, "rank": 2, "controls": 1},
+    ],
+)
+def test_low_rank_counts(options, monkeypatch):
+    monkeypatch.setattr(counting, "_MAX_BUILT_LOW_RANK_GATES", 0)
+    one_body, two_body = np.random.default_rng(0).normal(size=(2, 4, 4, 4))
+    factors = two_body + two_body.mT
+    h = FermionHamiltonian.from_integrals(
+        one_body[0] + one_body[0].T, np.einsum("kpq,krs->pqrs", factors, factors)
+    )
+    count = count_trotter(h, schedule="low_rank", **options)
+    assert_counts(count, trotter_circuit(h, 0.3, schedule="low_rank", **options))

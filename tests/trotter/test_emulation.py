@@ -2,12 +2,19 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.linalg import expm
 
 from qiskit_fermion_select import FermionHamiltonian, hubbard, trotter_circuit
+from qiskit_fermion_select.algorithms import hartree_fock_state, neel_state, trotter_error
 from qiskit_fermion_select.hamiltonians import example_molecule
 from qiskit_fermion_select.simulation.sector import particle_sector
-from qiskit_fermion_select.trotter import emulation
-from qiskit_fermion_select.trotter.emulation import Emulator, shift_constant
+from qiskit_fermion_select.simulation.sector.states import occupied_modes
+from qiskit_fermion_select.trotter.emulation import Emulator
+from qiskit_fermion_select.trotter.estimate import (
+    Couplings,
+    estimate_shift_constant,
+    estimate_state_error,
+)
 from qiskit_fermion_select.trotter.formula import FORMULAS, Options
 from qiskit_fermion_select.trotter.plan import make_plan
 from tests.reference import aer
@@ -66,20 +73,38 @@ def test_a_hubbard_model_of_one_factor_agrees_with_the_gates(connectivity):
     assert_emulates(h, particle_sector(h, (2, 3)), connectivity=connectivity, **options)
 
 
-def test_the_energy_shift_is_that_of_the_circuits_eigenvalue():
+def test_the_errors_are_those_of_the_circuit():
     h, step = example_molecule("h4"), 0.05
-    phases = np.angle(np.linalg.eigvals(aer.unitary(trotter_circuit(h, step, order=2))))
-    shift = min(-phases / step) + 2.1663874486347643
-    found = shift_constant(h, step, [0, 1, 4, 5], Options(order=2))
-    assert found == (pytest.approx(abs(shift) / step**2, rel=1e-3), "measured")
+    matrix = aer.unitary(trotter_circuit(h, step, order=2))
+    exact = expm(-1j * step * h.to_sparse_pauli_op().to_matrix())
+    found = trotter_error(h, step, order=2)
+    assert found.state_error == pytest.approx(np.linalg.norm((matrix - exact)[:, 0b00110011]))
+    lowest = min(-np.angle(np.linalg.eigvals(matrix)) / step)
+    assert found.energy_shift == pytest.approx(lowest + 2.1663874486347643, rel=1e-3)
 
 
-@pytest.mark.parametrize("name", ["h4", "lih", "h2o"])
-def test_the_estimated_shift_is_a_little_above_the_measured_one(name, monkeypatch):
+@pytest.mark.parametrize("name", ["h4", "lih", "h2o", "n2"])
+def test_the_estimated_shift_is_a_little_above_the_measured_one(name):
     h = example_molecule(name)
     occupied = [k + spin for spin in (0, h.num_modes // 2) for k in range(h.num_particles[0])]
-    measured = shift_constant(h, 0.02, occupied, Options(order=2))
-    monkeypatch.setattr(emulation, "MAX_SWEEP_WORK", 0)
-    estimated = shift_constant(h, 0.02, occupied, Options(order=2))
-    assert estimated.kind == "estimated"
-    assert 1.2 < estimated.value / measured.value < 4
+    measured = abs(trotter_error(h, 0.02, order=2).energy_shift) / 0.02**2
+    assert 1.2 < estimate_shift_constant(h, occupied) / measured < 4
+
+
+@pytest.mark.parametrize(
+    ("h", "options"),
+    [
+        *((example_molecule(name), {"formula": "even", "steps": 12}) for name in ("h2o", "n2")),
+        (example_molecule("lih"), {"formula": "blanes_moan"}),
+        (hubbard(1, 8, interaction=0.0), {"formula": "even", "steps": 16}),
+        (hubbard(3, 3, num_particles=(3, 2)), {"formula": "blanes_moan", "steps": 2}),
+        (hubbard(2, 4), {"formula": "blanes_moan", "steps": 3}),
+        (hubbard(2, 4), {"schedule": "low_rank", "order": 2, "steps": 16}),
+        (hubbard(2, 4), {"schedule": "low_rank", **KINDS[2], "steps": 4}),
+    ],
+)
+def test_the_estimated_state_error_is_a_little_above_the_measured_one(h, options):
+    state = hartree_fock_state(h) if h.num_particles else neel_state(h)
+    measured = trotter_error(h, 1.0, initial_state=state, **options).state_error
+    transitions = Couplings(h).transitions(occupied_modes(state))
+    assert 1 < estimate_state_error(transitions, 1.0, Options(**options)) / measured < 10

@@ -7,7 +7,7 @@ from typing import Any
 from qiskit import QuantumCircuit
 from qiskit.quantum_info import SparsePauliOp
 
-from ..._checks import TooLargeError, check_choice, check_int, check_real
+from ..._checks import TooLargeError, check_bool, check_choice, check_int, check_real
 from ..._mappings import JORDAN_WIGNER, check_mapping
 from ..._progress import Progress, check_progress
 from ...gadgets.gate_list import MAX_GATES
@@ -24,6 +24,7 @@ from ...trotter.schedules.blocks import check_hamiltonian
 from ...trotter.schedules.low_rank import LowRankSchedule
 from ...trotter.schedules.schedule import CONNECTIVITIES
 from ..initial_state import starting_circuit
+from ..signal_processing import qsp_evolution
 from .judges import Estimator, Measurer, Verdict, packed_sweep_seconds
 from .search import Candidate, Search, Variant, estimated_steps, most_sweeps
 
@@ -139,6 +140,8 @@ def evolution_circuit(
     *,
     mapping: str = JORDAN_WIGNER,
     error_kind: str = "auto",
+    measured: bool = False,
+    named_blocks: bool = False,
     progress: Progress | None = None,
 ) -> QuantumCircuit:
     """The cheapest circuit found that is within ``error`` of ``exp(-i H time)``, phase included.
@@ -166,6 +169,8 @@ def evolution_circuit(
         error_kind: how a Trotter circuit's error is known. ``"measured"`` by emulation,
             ``"estimated"`` by perturbation theory, or ``"bounded"`` rigorously on every state,
             at far more gates. ``"auto"`` measures up to about 20 modes, and else estimates.
+        measured: with ``"qsp"``, whether to uncompute Toffoli gates by measurement.
+        named_blocks: with ``"qsp"``, whether the circuit comes as a few labelled gates.
         progress: is called with the schedules tried and their number.
 
     Raises:
@@ -187,9 +192,20 @@ def evolution_circuit(
     if method == "qsp":
         if connectivity != "all":
             raise ValueError("method='qsp' needs connectivity='all'; transpile can then route it")
-        from ..signal_processing import qsp_evolution
-
-        return qsp_evolution(h, time, error, mapping=mapping, minimize=minimize)
+        return qsp_evolution(
+            h,
+            time,
+            error,
+            mapping=mapping,
+            minimize=minimize,
+            measured=measured,
+            named_blocks=named_blocks,
+        )
+    if check_bool("measured", measured) or check_bool("named_blocks", named_blocks):
+        raise ValueError(
+            "measured and named_blocks need method='qsp', since a Trotter circuit has no Toffoli "
+            "gates or blocks; for a measured error use error_kind='measured'"
+        )
     if isinstance(h, SparsePauliOp):
         raise TypeError(
             "method='trotter' needs a FermionHamiltonian, got SparsePauliOp; convert it with "

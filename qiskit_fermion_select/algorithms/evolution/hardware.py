@@ -15,19 +15,17 @@ from qiskit.providers import BackendV2
 from qiskit.transpiler import CouplingMap, PassManager, Target, generate_preset_pass_manager
 
 from ..._checks import check_int, check_real
-from ...gadgets.gate_list import GateList, lay_out
 from ...hamiltonians import FermionHamiltonian
 from ...hamiltonians.spins import in_halves
 from ...trotter.circuit import check_time, plan_circuit
 from ...trotter.formula import LOW_RANK, Options
-from ...trotter.gates.frame import fermionic_swap
-from ...trotter.gates.parity_network import interleaving_swaps
 from ...trotter.plan import make_plan
 from ...trotter.schedules.blocks import check_hamiltonian, split_terms
 from ...trotter.schedules.low_rank import LowRankSchedule
 from ...trotter.schedules.schedule import TWO_ROWS, make_schedule
 from ..initial_state import starting_circuit
 from .circuit import choose
+from .native import fold_rzz, with_rzz
 from .placement import Device, SnakeRouting, snake_layout
 
 _BASIS = ["cx", "rz", "sx", "x"]
@@ -67,16 +65,6 @@ def _is_on_site(h: FermionHamiltonian) -> bool:
     return in_halves(h)
 
 
-def _interleaved(h: FermionHamiltonian, time: Any, options: Options) -> QuantumCircuit:
-    """The line's circuit with the spins interleaved, between the fermionic swaps that do that."""
-    half = h.num_modes // 2
-    reordered = h.reorder(k + spin for k in range(half) for spin in (0, half))
-    swaps = GateList(op for swap in interleaving_swaps(half) for op in fermionic_swap(*swap))
-    outer = swaps.to_circuit(lay_out(system=h.num_modes)[0], "interleave")
-    inner = plan_circuit(make_plan(reordered, options), h.constant, time, options)
-    return outer.compose(inner).compose(outer.inverse())
-
-
 def _with_steps(h: FermionHamiltonian, time: Any, options: Options) -> Iterator[_Logical]:
     """This formula over each schedule that could suit a device."""
 
@@ -91,8 +79,6 @@ def _with_steps(h: FermionHamiltonian, time: Any, options: Options) -> Iterator[
             two_rows = on_site and (schedule, connectivity) == (LOW_RANK, "all")
             circuit = plan_circuit(make_plan(h, each), h.constant, time, each)
             yield logical(circuit, TWO_ROWS if two_rows else connectivity, schedule)
-    if in_halves(h):
-        yield logical(_interleaved(h, time, line), "line", "packed")
     if on_site:
         twice = options.formula is not None
         plan = make_schedule(split_terms(h), h.num_modes, "packed", TWO_ROWS, twice=twice)
@@ -125,39 +111,6 @@ def _with_error(
 
 def _two_qubit_depth(circuit: QuantumCircuit) -> int:
     return circuit.depth(lambda instruction: len(instruction.qubits) == 2)
-
-
-def _append_rzz(circuit: QuantumCircuit, angle: Any, qubits: tuple[Any, ...]) -> None:
-    """An ``rzz`` whose angle, if it is a number, lies from 0 to pi/2, as devices ask."""
-    if isinstance(angle, ParameterExpression):
-        circuit.rzz(angle, *qubits)
-        return
-    half_turns = round(angle / math.pi)
-    angle -= half_turns * math.pi
-    circuit.global_phase -= half_turns * math.pi / 2  # rzz(pi) is -i Z Z
-    if half_turns % 2:
-        circuit.z(qubits)
-    if angle < 0:
-        circuit.x(qubits[0])
-    circuit.rzz(abs(angle), *qubits)
-    if angle < 0:
-        circuit.x(qubits[0])
-
-
-def with_rzz(circuit: QuantumCircuit) -> QuantumCircuit:
-    """The circuit with one ``rzz`` for each CNOT, Z rotation of its target, and CNOT again."""
-    result, gates, done = circuit.copy_empty_like(), list(circuit.data), 0
-    while done < len(gates):
-        run = gates[done : done + 3]
-        qubits = run[0].qubits
-        pattern = [("cx", qubits), ("rz", qubits[1:]), ("cx", qubits)]
-        if [(gate.name, gate.qubits) for gate in run] == pattern:
-            _append_rzz(result, run[1].params[0], qubits)
-            done += 3
-        else:
-            result.append(run[0], copy=False)
-            done += 1
-    return result
 
 
 def _placings(
@@ -235,7 +188,8 @@ def hardware_circuit(
     The modes go on a line of good qubits, with the spins in halves or interleaved, or on two rows,
     one for each spin. The circuit's ``layout`` says where each mode starts and ends, so
     ``observable.apply_layout(circuit.layout)`` works for any Jordan-Wigner observable of ``h``.
-    ``metadata`` has the ``schedule`` and the ``placement``. Native ``rzz`` gates are used.
+    ``metadata`` has the ``schedule`` and the ``placement``. Native ``rzz`` gates are used, with
+    their angles from 0 to pi/2 unless the time is a ``Parameter``.
 
     Args:
         h: an even Hamiltonian of degree at most 4.
@@ -279,4 +233,5 @@ def hardware_circuit(
         if state is not None:
             circuit = circuit.compose(state, front=True)
         logicals[index] = logical._replace(circuit=circuit)
-    return min(_transpiled(logicals, device, seed), key=lambda entry: entry[0])[1]
+    _, best = min(_transpiled(logicals, device, seed), key=lambda entry: entry[0])
+    return fold_rzz(best) if all(name in target for name in ("rzz", "rz", "x")) else best

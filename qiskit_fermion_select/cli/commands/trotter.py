@@ -1,90 +1,210 @@
-"""``fermion-select trotter``: build a Trotter circuit, or only count it."""
+"""``fermion-select trotter``: build a Trotter circuit for an error or for steps, or count it."""
 
 from dataclasses import asdict
-from typing import Annotated, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ..._checks import check_choice
+from ..._table import Table
 from ..inputs import Source, takes_hamiltonian
 from ..outputs import (
     JsonOption,
     OutputOption,
     SeedOption,
+    Status,
     check_output,
     progress,
     report,
 )
+
+if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
+
+    from ...hamiltonians import FermionHamiltonian
+
+_STATES = {
+    "typical": "a typical state",
+    "hartree_fock": "the Hartree-Fock state",
+    "neel": "the Neel state",
+}
+_ERROR_KINDS = {
+    "measured": "measured by emulation",
+    "estimated": "an estimate by perturbation theory",
+    "bounded": "a rigorous bound",
+}
+_BY_HAND = {
+    "steps": 1,
+    "order": 1,
+    "fourth_order": "triple_jump",
+    "formula": None,
+    "schedule": "packed",
+    "rank": None,
+    "controls": 0,
+    "ancillas": False,
+    "count_only": False,
+}
+"""The options that ``--error`` excludes, with their defaults."""
+_FOR_ERROR = {"state": "typical", "minimize": "two_qubit_count", "error_kind": "auto"}
+"""The options that need ``--error``, with their defaults."""
+
+
+def _refuse_changed(given: dict[str, Any], defaults: dict[str, Any], reason: str) -> None:
+    for name, default in defaults.items():
+        if given[name] != default:
+            raise ValueError(f"--{name.replace('_', '-')} {reason}")
+
+
+def _describe(options: dict[str, Any]) -> str:
+    formula = f"{options['formula']} formula" if options["formula"] else f"order {options['order']}"
+    if options["order"] == 4:
+        formula += f" ({options['fourth_order']})"
+    rank = "" if options["rank"] is None else f" of rank {options['rank']}"
+    return (
+        f"{formula}, steps {options['steps']:,}, {options['schedule']} schedule{rank}, "
+        f"connectivity {options['connectivity']}"
+    )
+
+
+def _for_error(
+    h: "FermionHamiltonian", time: float, error: float, state: str, show: Status, **options: Any
+) -> tuple["QuantumCircuit", dict[str, Any], str]:
+    """The circuit that meets the error, its part of the JSON report, and a line on its error."""
+    from ...algorithms import evolution_circuit, hartree_fock_state, neel_state
+
+    start = None
+    if state == "neel":
+        start = neel_state(h, mapping=options["mapping"])
+    elif state == "hartree_fock":
+        if h.num_particles is None:
+            raise ValueError("--state hartree_fock needs the electrons: give --particles UP DOWN")
+        start = hartree_fock_state(h, mapping=options["mapping"])
+    circuit = evolution_circuit(
+        h, time, error, start, progress=show.counting("Trying schedules"), **options
+    )
+    found = circuit.metadata
+    where = found["holds_for"] if found["error_kind"] == "bounded" else _STATES[state]
+    line = (
+        f"Error at time {time:g}, on {where}: {found['error']:.2e} "
+        f"({_ERROR_KINDS[found['error_kind']]})"
+    )
+    return circuit, {**found, "allowed_error": error, "state": state}, line
+
+
+def _for_steps(
+    h: "FermionHamiltonian", time: float, verify: bool, show: Status, **options: Any
+) -> tuple["QuantumCircuit", dict[str, Any], str]:
+    """The circuit of these options, its part of the JSON report, and a line on its error."""
+    from ...simulation.state_error import can_simulate, state_error
+    from ...trotter import trotter_circuit
+
+    show("Building the circuit")
+    circuit, error = trotter_circuit(h, time, **options), None
+    if verify and can_simulate(circuit, h, time):
+        show("Simulating on Aer")
+        error = state_error(circuit, h, time, options["seed"], options["mapping"])
+        line = f"Error at time {time:g}, from a random state on Aer: {error:.2e}"
+    else:
+        why = "too large to simulate quickly" if verify else "--no-verify"
+        line = f"Error at time {time:g} not measured ({why})"
+    return circuit, {**circuit.metadata, "time": time, "error": error}, line
+
+
+def _count_and_write(
+    circuit: "QuantumCircuit", output: Path | None, show: Status
+) -> tuple[dict[str, Any], list[str | Table]]:
+    from ...files import write_circuit
+    from ...resources import CONVENTION, count_resources
+
+    show("Counting its gates")
+    cost = count_resources(circuit)
+    parts: list[str | Table] = []
+    if output:
+        show(f"Writing {output}")
+        write_circuit(circuit, output)
+        parts.append(f"Wrote the circuit to {output}")
+    return {"cost": asdict(cost), "convention": CONVENTION}, [*parts, cost.table()]
 
 
 @takes_hamiltonian
 def command(
     source: Source,
     time: Annotated[float, typer.Option(help="The whole evolution time.")] = 0.1,
+    error: Annotated[
+        float | None, typer.Option(help="Choose the cheapest circuit with at most this error.")
+    ] = None,
+    state: Annotated[
+        str, typer.Option(help="Where --error holds: typical, hartree_fock or neel.")
+    ] = "typical",
+    minimize: Annotated[
+        str, typer.Option(help="The cost that --error lowers, such as two_qubit_depth.")
+    ] = "two_qubit_count",
+    error_kind: Annotated[
+        str, typer.Option(help="How --error is known: auto, measured, estimated or bounded.")
+    ] = "auto",
     steps: Annotated[int, typer.Option(min=1, help="Steps that share the time.")] = 1,
     order: Annotated[int, typer.Option(help="Order of the formula: 1, 2 or 4.")] = 1,
-    fourth_order: Annotated[str, typer.Option(help="triple_jump or suzuki.")] = "triple_jump",
-    schedule: Annotated[str, typer.Option(help="packed or ski_lift.")] = "packed",
+    fourth_order: Annotated[
+        str, typer.Option(help="triple_jump, suzuki or blanes_moan.")
+    ] = "triple_jump",
+    formula: Annotated[
+        str | None,
+        typer.Option(help="In place of --order: even, gauss, gauss_pairs or blanes_moan."),
+    ] = None,
+    schedule: Annotated[str, typer.Option(help="packed, ski_lift or low_rank.")] = "packed",
+    rank: Annotated[
+        int | None, typer.Option(min=0, help="The most factors of the low_rank schedule.")
+    ] = None,
     controls: Annotated[int, typer.Option(min=0, help="Qubits that multiply the time.")] = 0,
     ancillas: Annotated[
         bool, typer.Option("--ancillas", help="Spend qubits on parallel rotations.")
     ] = False,
     connectivity: Annotated[str, typer.Option(help="all or line.")] = "all",
+    mapping: Annotated[
+        str, typer.Option(help="jordan_wigner, bravyi_kitaev or parity.")
+    ] = "jordan_wigner",
     count_only: Annotated[
         bool, typer.Option("--count-only", help="Count the circuit without building it.")
     ] = False,
     verify: Annotated[
-        bool, typer.Option(help="Measure the error on Aer, if the circuit is small enough.")
+        bool, typer.Option(help="Without --error, measure the error on Aer if that is quick.")
     ] = True,
     seed: SeedOption = 0,
     as_json: JsonOption = False,
     output: OutputOption = None,
 ) -> None:
-    """Build a Trotter circuit, and measure its error on Aer."""
+    """Build a Trotter circuit for a stated error, or for stated steps."""
+    given = dict(locals())
     check_output(output)
+    check_choice("--state", state, _STATES)
     if count_only and output:
         raise ValueError("--count-only builds no circuit, so it cannot be combined with --output")
-    options: dict[str, Any] = {
-        "steps": steps,
-        "order": order,
-        "fourth_order": fourth_order,
-        "schedule": schedule,
-        "controls": controls,
-        "ancillas": ancillas,
-        "connectivity": connectivity,
-    }
+    if error is None:
+        _refuse_changed(given, _FOR_ERROR, "needs --error")
+    else:
+        _refuse_changed(given, _BY_HAND, "cannot be combined with --error, which chooses a circuit")
+    shared: dict[str, Any] = {"connectivity": connectivity, "mapping": mapping, "seed": seed}
+    options = {name: given[name] for name in _BY_HAND if name != "count_only"} | shared
     with progress() as show:
         show("Reading the Hamiltonian")
-        from ...files import write_circuit
-        from ...resources import CONVENTION, count_resources
-        from ...simulation.state_error import can_simulate, state_error
-        from ...trotter import count_trotter, trotter_circuit
+        from ...trotter import count_trotter
 
         name, h = source.load()
         data = {"hamiltonian": name, "num_modes": h.num_modes, "num_terms": h.num_terms, **options}
-        lines = [
-            f"{name}: {h.num_modes:,} modes, {h.num_terms:,} terms",
-            f"order {order}, steps {steps:,}, {schedule} schedule, connectivity {connectivity}",
-        ]
+        parts: list[str | Table]
         if count_only:
             show("Counting")
             count = count_trotter(h, **options)
-            data["cost"], table = asdict(count), count.table()
+            data["cost"], parts = asdict(count), [count.table()]
         else:
-            show("Building the circuit")
-            circuit = trotter_circuit(h, time, **options)
-            show("Counting its gates")
-            cost, error = count_resources(circuit), None
-            if verify and can_simulate(circuit, h, time):
-                show("Simulating on Aer")
-                error = state_error(circuit, h, time, seed)
-                lines.append(f"Error at time {time:g}, from a random state on Aer: {error:.2e}")
+            if error is None:
+                circuit, found, line = _for_steps(h, time, verify, show, **options)
             else:
-                why = "too large to simulate quickly" if verify else "--no-verify"
-                lines.append(f"Error at time {time:g} not measured ({why})")
-            if output:
-                show(f"Writing {output}")
-                write_circuit(circuit, output)
-                lines.append(f"Wrote the circuit to {output}")
-            data |= {"time": time, "error": error, "cost": asdict(cost), "convention": CONVENTION}
-            table = cost.table()
-    report(as_json, data, *lines, table)
+                circuit, found, line = _for_error(
+                    h, time, error, state, show, minimize=minimize, error_kind=error_kind, **shared
+                )
+            cost, parts = _count_and_write(circuit, output, show)
+            data, parts = data | found | cost, [line, *parts]
+    size = f"{name}: {h.num_modes:,} modes, {h.num_terms:,} terms"
+    report(as_json, data, size, _describe(data), *parts)

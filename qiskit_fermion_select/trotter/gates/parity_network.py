@@ -43,7 +43,7 @@ def _rotating(
     return ops
 
 
-def interleaving_swaps(num_orbitals: int) -> list[Swap]:
+def _interleaving_swaps(num_orbitals: int) -> list[Swap]:
     """Swaps of neighbouring places that put each orbital's two spins side by side, up first."""
     return [
         (place, place + 1)
@@ -65,7 +65,7 @@ def coupling_gates(
     if not couplings or any(q - p != half for p, q in couplings):
         return (reversing_gates(couplings, wires, clock), True) if couplings else ([], False)
     # Only the spins of one orbital are coupled. The swaps' signs cancel around a diagonal gate.
-    swaps = [fermionic_swap(wires[a], wires[b]) for a, b in interleaving_swaps(half)]
+    swaps = [fermionic_swap(wires[a], wires[b]) for a, b in _interleaving_swaps(half)]
     neighbours = {(2 * p, 2 * p + 1): value for (p, _), value in couplings.items()}
     cnots = [pair for pair in neighbours for _ in range(2)]
     gates = GateList()

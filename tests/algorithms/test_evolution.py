@@ -1,0 +1,151 @@
+import json
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from qiskit import QuantumCircuit
+from qiskit.circuit import Parameter
+from qiskit.quantum_info import SparsePauliOp, Statevector
+from scipy.linalg import expm
+from scipy.sparse.linalg import expm_multiply
+
+from qiskit_fermion_select import (
+    FermionHamiltonian,
+    TooLargeError,
+    count_resources,
+    evolution_circuit,
+    hubbard,
+    trotter_circuit,
+)
+from qiskit_fermion_select.algorithms import hartree_fock_state, neel_state, slater_state
+from qiskit_fermion_select.algorithms.evolution.search import fewest_steps
+from qiskit_fermion_select.hamiltonians import example_molecule
+from tests.reference import aer
+from tests.reference import trotter as naive
+
+H2, H4 = example_molecule("h2"), example_molecule("h4")
+
+
+def real_error(circuit, h, time, state, mapping="jordan_wigner"):
+    matrix = h.to_sparse_pauli_op(mapping=mapping).to_matrix(sparse=True)
+    return np.linalg.norm(aer.evolve(circuit, state) - expm_multiply(-1j * time * matrix, state))
+
+
+def assert_meets(h, time, error, state, **options):
+    circuit = evolution_circuit(h, time, error, state, **options)
+    mapping = options.get("mapping", "jordan_wigner")
+    found = real_error(circuit, h, time, Statevector(state).data, mapping)
+    assert found <= error
+    assert circuit.metadata["error"] == pytest.approx(found, abs=1e-9)
+    assert json.loads(json.dumps(circuit.metadata))["error_kind"] == "measured"
+    return circuit
+
+
+@pytest.mark.parametrize(
+    ("h", "error", "connectivity", "minimize", "most"),
+    [  # shares of the costs of ffsim at its best settings
+        (H4, 1e-2, "all", "two_qubit_count", 0.6 * 504),
+        (H4, 1e-3, "line", "two_qubit_depth", 0.4 * 5148),
+        (hubbard(2, 3), 1e-2, "all", "two_qubit_count", 0.9 * 1068),
+        (hubbard(2, 3), 1e-3, "all", "two_qubit_depth", 0.9 * 362),
+        (hubbard(2, 3), 1e-2, "line", "two_qubit_depth", 0.9 * 628),
+    ],
+)
+def test_the_error_holds_on_aer_for_few_gates(h, error, connectivity, minimize, most):
+    state = hartree_fock_state(h) if h.num_particles else neel_state(h)
+    circuit = assert_meets(h, 1.0, error, state, connectivity=connectivity, minimize=minimize)
+    assert getattr(count_resources(circuit), minimize) <= most
+
+
+@settings(max_examples=10)
+@given(
+    n=st.integers(1, 4),
+    density=st.sampled_from([0, 0.05, 0.3]),
+    seed=st.integers(0, 99),
+    time=st.sampled_from([0.0, -0.3, 1.0]),
+    connectivity=st.sampled_from(["all", "line"]),
+)
+def test_any_even_hamiltonian_and_state(n, density, seed, time, connectivity):
+    h = FermionHamiltonian.from_majorana(naive.random_majorana_terms(n, density, seed), n, 0.3)
+    state = QuantumCircuit(n)
+    state.ry(0.4 + seed, range(n))
+    assert_meets(h, time, 1e-3, state, connectivity=connectivity)
+
+
+def test_interleaved_spins_and_a_rotated_state():
+    h = H4.active_space(3, 2).reorder([0, 3, 1, 4, 2, 5])
+    orbital = np.array([[0.8], [0.6j], [0.0]])
+    assert_meets(h, 2.0, 1e-2, slater_state((orbital, orbital), spins=h.spins), connectivity="line")
+
+
+def test_the_initial_state_is_in_the_mapping():
+    state = hartree_fock_state(H2, mapping="bravyi_kitaev")
+    assert_meets(H2, 1.0, 1e-4, state, mapping="bravyi_kitaev")
+
+
+@pytest.mark.parametrize("h", [H2, H4, hubbard(2, 2, num_particles=(2, 1))])
+def test_a_typical_state_is_a_random_one_or_the_lowest_determinant(h):
+    circuit, half = evolution_circuit(h, 1.0, 1e-2), h.num_modes // 2
+    misses = aer.unitary(circuit) - expm(-1j * h.to_sparse_pauli_op().to_matrix())
+    down, up = np.bitwise_count(np.divmod(np.arange(4**half), 2**half))
+    inside = misses[:, (up == h.num_particles[0]) & (down == h.num_particles[1])]
+    states = np.random.default_rng(1).normal(size=(inside.shape[1], 400)).view(complex)
+    errors = np.linalg.norm(inside @ states, axis=0) / np.linalg.norm(states, axis=0)
+    assert 2e-3 < errors.max() <= 1e-2
+    assert np.linalg.norm(misses @ Statevector(hartree_fock_state(h)).data) <= 1e-2
+
+
+def test_the_bound_holds_on_every_state():
+    circuit = evolution_circuit(H2, 1.0, 1e-3, error_kind="bounded")
+    misses = aer.unitary(circuit) - expm(-1j * H2.to_sparse_pauli_op().to_matrix())
+    assert np.linalg.norm(misses, 2) <= circuit.metadata["error"] <= 1e-3
+    assert circuit.metadata["holds_for"] == "every state"
+
+
+@pytest.mark.parametrize("h", [H4, hubbard(2, 3, num_particles=(3, 3))])
+def test_an_estimate_is_on_the_safe_side(h):
+    state = hartree_fock_state(h)
+    circuit = evolution_circuit(h, 1.0, 1e-3, state, error_kind="estimated")
+    assert real_error(circuit, h, 1.0, Statevector(state).data) <= circuit.metadata["error"] <= 1e-3
+
+
+def test_a_large_lattice_gets_an_estimate_and_its_options_rebuild_it():
+    h, seen = hubbard(4, 4), []
+    circuit = evolution_circuit(h, 1.0, 1e-2, progress=lambda *report: seen.append(report))
+    assert circuit.metadata["error_kind"] == "estimated"
+    assert seen[-1][0] == seen[-1][1]
+    names = "schedule", "formula", "order", "fourth_order", "steps", "rank", "compress"
+    assert circuit == trotter_circuit(h, 1.0, **{name: circuit.metadata[name] for name in names})
+
+
+def test_signal_processing_is_the_other_method():
+    circuit = evolution_circuit(SparsePauliOp(["XX", "ZI"], [0.5, 0.3]), 1.0, 1e-3, method="qsp")
+    assert (circuit.metadata["method"], circuit.metadata["error_kind"]) == ("qsp", "bounded")
+
+
+@given(needed=st.integers(1, 300), first=st.integers(1, 300), power=st.sampled_from([0.5, 2, 9]))
+def test_the_fewest_steps_are_found_whatever_the_guess(needed, first, power):
+    found = fewest_steps(lambda steps: (needed / steps) ** power, 1.0, first, 200, 2)
+    assert found == (needed if needed <= 200 else None)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "kind", "message"),
+    [
+        ({"error": 0}, ValueError, "positive"),
+        ({"error": 1e-14}, ValueError, "rounding"),
+        ({"time": Parameter("t")}, TypeError, "real number"),
+        ({"time": 1e9}, TooLargeError, "less time"),
+        ({"time": 1e9, "error_kind": "bounded"}, TooLargeError, "less time"),
+        ({"minimize": "cnots"}, ValueError, "two_qubit_count"),
+        ({"method": "qsp", "connectivity": "line"}, ValueError, "connectivity"),
+        ({"measured": True}, ValueError, "error_kind"),
+        ({"initial_state": QuantumCircuit(3)}, ValueError, "4 qubits"),
+        ({"h": SparsePauliOp("XX")}, TypeError, "from_sparse_pauli_op"),
+        ({"h": hubbard(4, 4), "error_kind": "measured"}, TooLargeError, "estimated"),
+    ],
+)
+def test_bad_requests_are_named(arguments, kind, message):
+    with pytest.raises(kind, match=message):
+        evolution_circuit(**{"h": H2, "time": 1.0, "error": 1e-3, **arguments})
