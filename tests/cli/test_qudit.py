@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from qiskit import qasm3, qpy
 
+from qiskit_fermion_select.qudit import QuditCircuit
 from tests.reference import aer
 from tests.reference import qudit as reference
 
@@ -58,3 +59,31 @@ def test_errors_are_one_line_and_write_nothing(run_cli, tmp_path, monkeypatch, a
     assert (code, out, err.count("\n")) == (1, "", 1)
     assert message in err
     assert not list(tmp_path.iterdir())
+
+
+def test_a_file_is_optimized_and_its_report_loads(run_cli, tmp_path):
+    source, output, printed = (tmp_path / name for name in ("in", "out.json", "report.json"))
+    circuit = QuditCircuit(5, 4, global_phase=2).ccz(0, 1, 2).ccz(0, 1, 3).h(3).m(3)
+    circuit.save(source)
+    code, out, err = run_cli("qudit", source, "-o", output, "--draw")
+    assert (code, err) == (0, "")
+    assert "9 -> 5" in " ".join(out.split())
+    result = QuditCircuit.load(output)
+    np.testing.assert_allclose(result.unitary(), circuit.unitary(), atol=1e-9)
+    printed.write_text(run_cli("qudit", source, "--json")[1], "utf-16")  # as PowerShell redirects
+    assert QuditCircuit.load(printed) == result
+
+
+def test_a_file_and_a_polynomial_are_told_apart(run_cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert run_cli("qudit", "--dimension", 5, "x0^3", "-o", "a.json")[0] == 0
+    (tmp_path / "x0").write_text("not a circuit")
+    assert run_cli("qudit", "--dimension", 5, "x0")[0] == 0
+    for arguments, expected, message in (
+        (["x0^3"], 2, "needs --dimension"),
+        (["b.json"], 1, "b.json: No such file"),
+        (["a.json", "--dimension", 7], 1, "a.json has 5"),
+    ):
+        code, _, err = run_cli("qudit", *arguments)
+        assert code == expected
+        assert message in err

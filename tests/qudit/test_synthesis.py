@@ -176,6 +176,11 @@ def test_best_of_n_dam_finds_the_four_gate_ccz():
     assert counts[-1] == 4
 
 
+@pytest.mark.parametrize(("d", "count"), [(5, 2), (5, 3), (7, 2), (7, 3), (11, 2)])
+def test_a_single_dam_run_matches_the_paper_on_shared_qudits(d, count):
+    assert checked(d, *sharing(count), method="dam").m_count == 4 * count
+
+
 def outcomes(executor=None):
     phase = CubicPhase(7, 4, reference.random_terms(7, 4, np.random.default_rng(1)))
     results = [

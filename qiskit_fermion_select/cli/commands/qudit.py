@@ -1,29 +1,48 @@
-"""``fermion-select qudit``: few M gates for a polynomial phase on qudits."""
+"""``fermion-select qudit``: few M gates for a qudit circuit or a polynomial phase."""
 
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
+from ..._table import Table
 from ..outputs import (
+    CIRCUIT_SUFFIXES,
     JsonOption,
-    OutputOption,
     SeedOption,
+    Status,
     check_output,
     progress,
     report,
 )
+
+if TYPE_CHECKING:
+    from ...qudit import QuditCircuit
+
+_TERMINAL_WIDTH = 80
+
+
+class _Result(NamedTuple):
+    """A circuit, with what the JSON report and the text report say of it."""
+
+    circuit: "QuditCircuit"
+    data: dict[str, Any]
+    parts: list[str | Table]
 
 
 def command(
     polynomial: Annotated[
         str,
         typer.Argument(
-            help='Of degree at most 3, such as "x0*x1*x2 + 2*x0^3". '
-            "If it starts with a minus sign, give it last, after --.",
+            metavar="FILE|POLYNOMIAL",
+            help="A qudit circuit in JSON. Or, with --dimension, a polynomial of degree at most 3, "
+            'such as "x0*x1*x2 + 2*x0^3"; if it starts with a minus sign, give it last, after --.',
             show_default=False,
         ),
     ],
-    dimension: Annotated[int, typer.Option(help="A prime above 3.", show_default=False)],
+    dimension: Annotated[
+        int | None, typer.Option(help="For a polynomial: a prime above 3.", show_default=False)
+    ] = None,
     qudits: Annotated[
         int | None, typer.Option(help="The number of qudits, if more than the polynomial names.")
     ] = None,
@@ -33,24 +52,79 @@ def command(
     effort: Annotated[int, typer.Option(min=1, help="Multiplies restarts and search.")] = 1,
     seed: SeedOption = 0,
     draw: Annotated[bool, typer.Option("--draw", help="Draw the circuit as text.")] = False,
-    output: OutputOption = None,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            help="Write the circuit: .json on qudits, or .qpy or .qasm (OpenQASM 3) on qubits.",
+        ),
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Compile a polynomial phase on qudits to few M gates."""
-    from ...qudit import CubicPhase, synthesize
+    """Lower the M count of a qudit circuit, or compile a polynomial phase."""
+    from ...qudit.interchange.storage import circuit_data
 
-    check_output(output)
-    phase = CubicPhase.from_text(dimension, polynomial, num_qudits=qudits)
+    check_output(output, (".json", *CIRCUIT_SUFFIXES))
+    settings = {"method": method, "seed": seed, "effort": effort}
     with progress() as show:
-        show("Looking for the fewest M gates")
-        found = synthesize(phase, method=method, seed=seed, effort=effort)
-        circuit = found.to_circuit()
+        if _is_file(polynomial, dimension):
+            result = _optimized(Path(polynomial), dimension, qudits, settings, show)
+        elif dimension is None:
+            raise typer.BadParameter(
+                f"{polynomial!r} is no file, and a polynomial needs --dimension"
+            )
+        else:
+            result = _synthesized(polynomial, dimension, qudits, settings, show)
+        circuit = result.circuit
+        lines = ["", *circuit.draw(width=_TERMINAL_WIDTH).splitlines()] if draw else []
         if output is not None:
             show(f"Writing {output}")
-            from ...files import write_circuit
+            lines += ["", _write(circuit, output)]
+    data = {**result.data, **circuit_data(circuit), "drawing": circuit.draw() if draw else None}
+    report(as_json, data, *result.parts, circuit.table(), *lines)
 
-            write_circuit(circuit.to_qiskit(), output)
-    drawing = circuit.draw() if draw else None
+
+def _is_file(argument: str, dimension: int | None) -> bool:
+    """With ``--dimension`` it is a polynomial, even if some file has that name."""
+    if argument.lower().endswith(".json"):
+        return True
+    try:
+        return dimension is None and Path(argument).exists()
+    except OSError:  # too long for a file's name
+        return False
+
+
+def _optimized(
+    path: Path, dimension: int | None, qudits: int | None, settings: dict[str, Any], show: Status
+) -> _Result:
+    from ...qudit import QuditCircuit, optimize
+
+    before = QuditCircuit.load(path)
+    for option, given, held in (
+        ("--dimension", dimension, before.dimension),
+        ("--qudits", qudits, before.num_qudits),
+    ):
+        if given not in (None, held):
+            raise ValueError(f"{option} is {given}, but {path} has {held}: leave the option out")
+    after = optimize(before, **settings, progress=show.counting("Looking for the fewest M gates"))
+    data = {
+        "file": str(path),
+        "method": settings["method"],
+        "m_count_before": before.m_count,
+        "m_count": after.m_count,
+    }
+    return _Result(after, data, [f"{path}: M count {before.m_count:,} -> {after.m_count:,}"])
+
+
+def _synthesized(
+    polynomial: str, dimension: int, qudits: int | None, settings: dict[str, Any], show: Status
+) -> _Result:
+    from ...qudit import CubicPhase, synthesize
+
+    phase = CubicPhase.from_text(dimension, polynomial, num_qudits=qudits)
+    show("Looking for the fewest M gates")
+    found = synthesize(phase, **settings)
     data = {
         "dimension": phase.dimension,
         "num_qudits": phase.num_qudits,
@@ -61,11 +135,16 @@ def command(
         "proven_optimal": found.proven_optimal,
         "forms": found.forms.tolist(),
         "coefficients": found.coefficients.tolist(),
-        "global_phase": circuit.global_phase,
-        "gates": [gate._asdict() for gate in circuit.gates],
-        "drawing": drawing,
     }
-    lines = ["", *drawing.splitlines()] if drawing else []
-    if output is not None:
-        lines += ["", f"Wrote {output}, with {dimension.bit_length()} qubits for each qudit."]
-    report(as_json, data, f"f = {phase}", found.table(), circuit.table(), *lines)
+    return _Result(found.to_circuit(), data, [f"f = {phase}", found.table()])
+
+
+def _write(circuit: "QuditCircuit", path: Path) -> str:
+    """Write the circuit, and say so."""
+    if path.suffix.lower() == ".json":
+        circuit.save(path)
+        return f"Wrote {path}."
+    from ...files import write_circuit
+
+    write_circuit(circuit.to_qiskit(), path)
+    return f"Wrote {path}, with {circuit.dimension.bit_length()} qubits for each qudit."

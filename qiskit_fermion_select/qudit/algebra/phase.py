@@ -47,6 +47,11 @@ class CubicPhase(Tabular):
     in any order, so ``{(0, 1, 1): 2, (2,): 1}`` is ``2 x0 x1^2 + x2``. Only the cubic terms cost
     M gates.
 
+    Args:
+        dimension: The number of levels of each qudit, a prime above 3.
+        num_qudits: The number of qudits, which are counted from 0.
+        terms: The polynomial f.
+
     >>> print(CubicPhase(5, 3, {(2, 1, 0): 1, (0, 0, 0): 7}))
     2*x0^3 + x0*x1*x2
     """
@@ -80,7 +85,10 @@ class CubicPhase(Tabular):
     def from_text(cls, dimension: int, text: str, *, num_qudits: int | None = None) -> "CubicPhase":
         """Parse a polynomial in ``x0``, ``x1``, ... with integers, ``+ - * / ^`` and brackets.
 
-        By default the last qudit is the highest one named.
+        Args:
+            dimension: A prime above 3.
+            text: The polynomial. It is parsed, never run as code.
+            num_qudits: By default the last qudit is the highest one named.
 
         >>> print(CubicPhase.from_text(7, "x0*(x1 - x2)^2"))
         x0*x1^2 + 5*x0*x1*x2 + x0*x2^2
@@ -98,7 +106,13 @@ class CubicPhase(Tabular):
         forms: Sequence[Sequence[int]] | Array,
         coefficients: Sequence[int] | Array,
     ) -> "CubicPhase":
-        """The phase ``sum_j coefficients[j] * (forms[j] . x)^3``."""
+        """The phase ``sum_j coefficients[j] * (forms[j] . x)^3``.
+
+        Args:
+            dimension: A prime above 3.
+            forms: One row for each cube, with an integer for each qudit.
+            coefficients: An integer for each cube.
+        """
         field = Field(check_dimension(dimension))
         cubes = Cubes(
             check_residues("forms", forms, field, 2),

@@ -1,6 +1,9 @@
 """Circuits on qudits of one prime dimension."""
 
+import os
 from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -25,6 +28,11 @@ class QuditCircuit(Tabular):
     Each gate method returns the circuit. A power may be any integer, and a gate that comes to the
     identity is left out.
 
+    Args:
+        dimension: The number of levels of each qudit, a prime above 3.
+        num_qudits: The number of qudits, which are counted from 0.
+        global_phase: The power of w that multiplies the gates.
+
     >>> print(QuditCircuit(5, 2).sum(0, 1).m(1, power=2).sum(0, 1, power=-1))
     x0: --@--------@-
           |        |
@@ -36,6 +44,56 @@ class QuditCircuit(Tabular):
         self._num_qudits = check_num_qudits(num_qudits)
         self._global_phase = check_int("global_phase", global_phase) % self._dimension
         self._gates: list[QuditGate] = []
+
+    @staticmethod
+    def from_cirq(circuit: Any, *, qudits: Sequence[Any] | None = None) -> "QuditCircuit":
+        """The circuit with the unitary of one of Cirq's, global phase included.
+
+        Gates are recognised by their matrices. Beside ours, that takes any gate which is a product
+        of ours without H, such as a swap or a CZ.
+
+        Args:
+            circuit: A ``cirq.Circuit`` on qudits of one prime dimension.
+            qudits: Cirq's qudits in the order that they get here. By default they are sorted.
+
+        Raises:
+            ValueError: for any other operation, with its name and moment.
+        """
+        from ..interchange.from_cirq import from_cirq
+
+        return from_cirq(circuit, qudits)
+
+    @staticmethod
+    def from_mqt(circuit: Any) -> "QuditCircuit":
+        """The circuit with the unitary of one of MQT Qudits', recognised as in ``from_cirq``.
+
+        Args:
+            circuit: A ``QuantumCircuit`` of ``mqt.qudits``, on qudits of one prime dimension.
+        """
+        from ..interchange.from_mqt import from_mqt
+
+        return from_mqt(circuit)
+
+    @staticmethod
+    def load(path: str | os.PathLike[str]) -> "QuditCircuit":
+        """The circuit in a JSON file.
+
+        Args:
+            path: What ``save``, ``fermion-select qudit --json`` or ``cirq.to_json`` wrote.
+        """
+        from ..interchange.storage import load
+
+        return load(Path(path))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the circuit as versioned JSON, whole or not at all.
+
+        Args:
+            path: The file, which by custom ends in ``.json``.
+        """
+        from ..interchange.storage import save
+
+        save(self, Path(path))
 
     @property
     def dimension(self) -> int:
@@ -148,13 +206,13 @@ class QuditCircuit(Tabular):
         It is exact, global phase included, on the states where each register holds a value below
         the dimension, and it never leaves them.
         """
-        from .to_qiskit import to_qiskit
+        from ..interchange.to_qiskit import to_qiskit
 
         return to_qiskit(self._dimension, self._num_qudits, self._gates, self._global_phase)
 
     def to_cirq(self) -> Any:
         """A ``cirq.Circuit`` in which qudit i is ``cirq.LineQid(i, dimension)``."""
-        from .to_cirq import to_cirq
+        from ..interchange.to_cirq import to_cirq
 
         return to_cirq(self._dimension, self._num_qudits, self._gates, self._global_phase)
 

@@ -15,7 +15,13 @@ from .gates import QuditGate
 
 @dataclass(frozen=True, repr=False, eq=False)
 class PhasePolynomial(Tabular):
-    """The unitary ``|x> -> w^phase(x) |linear_map x + shift>``."""
+    """The unitary ``|x> -> w^phase(x) |linear_map x + shift>``.
+
+    Attributes:
+        phase: The polynomial, whose constant term is the global phase.
+        linear_map: An invertible matrix. Row i is the form that qudit i ends with.
+        shift: What is then added to each qudit.
+    """
 
     phase: CubicPhase
     linear_map: Array

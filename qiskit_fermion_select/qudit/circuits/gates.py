@@ -7,6 +7,9 @@ from numpy.typing import NDArray
 
 from ..._checks import TooLargeError
 
+ARITIES = {"z": 1, "s": 1, "m": 1, "x": 1, "h": 1, "p": 1, "sum": 2, "ccz": 3}
+"""The gates, each with its number of qudits."""
+
 DEGREES = {"z": 1, "s": 2, "m": 3}
 """The one-qudit diagonal gates ``w^(x^degree)``."""
 

@@ -8,6 +8,7 @@ from functools import cache, partial
 import numpy as np
 
 from ..._checks import TooLargeError, check_type
+from ..._progress import Progress, check_progress
 from ..algebra.cubes import Cubes, connected_groups, expand, join, variables_of
 from ..algebra.field import Field
 from ..algebra.phase import CubicPhase
@@ -28,11 +29,20 @@ def optimize(
     *,
     effort: int = 1,
     executor: Executor | None = None,
+    progress: Progress | None = None,
 ) -> QuditCircuit:
     """A circuit with the same unitary, global phase included, and no higher M count.
 
     The circuit is cut at its H gates, and each block between them is synthesised anew. CCZ gates
-    are written out. The options are those of ``synthesize``.
+    are written out.
+
+    Args:
+        circuit: The circuit, which is left as it is.
+        method: How each block is synthesised, as in ``synthesize``.
+        seed: With ``effort``, it fixes the result. ``None`` draws a fresh one.
+        effort: A multiplier of the restarts and of the work allowed to the search.
+        executor: Where restarts run. It leaves the result as it is.
+        progress: Is called with the work done and the work in all, after each block.
 
     >>> circuit = QuditCircuit(7, 4).ccz(0, 1, 2).ccz(0, 1, 3)
     >>> circuit.m_count, optimize(circuit).m_count
@@ -40,18 +50,24 @@ def optimize(
     """
     check_type("circuit", circuit, QuditCircuit)
     check_settings(method, effort, seed, executor)
+    check_progress(progress)
     solve = cache(partial(synthesize, method=method, seed=seed, effort=effort, executor=executor))
     rewrite = cache(partial(_rewrite, circuit.dimension, solve))
     gates = circuit.gates
-    candidates = []
     # Where a gate may go on either side of an H on another qudit, no one choice is always best.
-    for stages in (_written_stages(gates), _early_stages(gates), _late_stages(gates)):
+    cuts = (_written_stages(gates), _early_stages(gates), _late_stages(gates))
+    done, total = 0, len(cuts) * sum(gate.name != "h" for gate in gates)
+    candidates = []
+    for stages in cuts:
         result, phase = [], circuit.global_phase
         for block, hadamards in stages:
             for group in connected_groups([gate.qudits for gate in block]):
                 better, constant = rewrite(tuple(block[i] for i in group))
                 result += better
                 phase += constant
+                done += len(group)
+                if progress:
+                    progress(done, total)
             result += hadamards
         candidates.append(from_gates(circuit, result, phase))
     return min(candidates, key=_cost)

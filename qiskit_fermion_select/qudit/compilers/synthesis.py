@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from ..._checks import TooLargeError, check_choice, check_int, check_type
-from ..._restarts import best_of
+from ..._restarts import best_of, check_executor
 from ..._table import Table, Tabular
 from ..algebra.cubes import Cubes, Terms, expand, join, size_of, symmetric_tensor, variables_of
 from ..algebra.field import Array, Field
@@ -38,6 +38,13 @@ class Implementation(Tabular):
     """A phase's cubic part as ``sum_j coefficients[j] * (forms[j] . x)^3``, one M gate a cube.
 
     No circuit of Z, S, M, P, SUM and X gates makes the phase with under ``lower_bound`` M gates.
+
+    Attributes:
+        phase: The whole phase, lower degrees too.
+        forms: One row for each cube, with an entry for each qudit.
+        coefficients: The multiple of each cube, which is the power of its M gate.
+        method: The method that was asked for.
+        lower_bound: A proven bound on the M count.
     """
 
     phase: CubicPhase
@@ -48,10 +55,12 @@ class Implementation(Tabular):
 
     @property
     def m_count(self) -> int:
+        """The number of cubes, and so of M gates."""
         return len(self.forms)
 
     @property
     def proven_optimal(self) -> bool:
+        """Whether the M count meets the lower bound."""
         return self.m_count == self.lower_bound
 
     def to_circuit(
@@ -63,6 +72,10 @@ class Implementation(Tabular):
         """The circuit ``|x> -> w^f(x) |linear_map x + shift>``, with all of f, lower degrees too.
 
         By default the circuit is diagonal.
+
+        Args:
+            linear_map: A square matrix that is invertible modulo the dimension.
+            shift: An integer for each qudit.
         """
         field, n = Field(self.phase.dimension), self.phase.num_qudits
         matrix, offset = field.eye(n), field.zeros(n)
@@ -95,12 +108,12 @@ class Implementation(Tabular):
 
 
 def check_settings(method: str, effort: int, seed: int | None, executor: Executor | None) -> None:
+    """Refuse bad values of the options that ``synthesize`` and ``optimize`` share."""
     check_choice("method", method, METHODS)
     check_int("effort", effort, 1)
     if seed is not None:
         check_int("seed", seed, 0)
-    if executor is not None and not callable(getattr(executor, "submit", None)):
-        raise TypeError(f"executor must be a concurrent.futures.Executor, got {executor!r}")
+    check_executor(executor)
 
 
 def synthesize(
@@ -142,7 +155,7 @@ def synthesize(
         if method == "auto":
             cubes, lower = Auto(field, int(effort), rng, executor).solve(components, width, lower)
         elif method == "dam" and cubes.size > lower:
-            run = partial(duplicate_and_merge, field, cubes)
+            run = partial(duplicate_and_merge, field, cubes, lower)
             cubes = best_of(run, int(effort), rng, executor, cost=size_of, good_enough=lower)
     cubes = join(field, width, [cubes])
     if expand(field, cubes) != terms or cubes.size < lower:

@@ -10,7 +10,7 @@ import numpy as np
 from qiskit import QuantumCircuit, QuantumRegister
 
 from ..._checks import TooLargeError
-from .gates import QuditGate, gate_matrix
+from ..circuits.gates import QuditGate, gate_matrix
 
 MAX_DIMENSION = 127
 _MAX_GATES = 10**7

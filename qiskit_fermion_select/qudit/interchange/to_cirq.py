@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..._checks import TooLargeError, import_extra
-from .gates import QuditGate, gate_matrix
+from ..circuits.gates import QuditGate, gate_matrix
 
 _MAX_ENTRIES = 2**26
 
