@@ -2,10 +2,12 @@
 
 import subprocess
 import sys
+from itertools import product
 
 from matplotlib.figure import Figure
 
 from qiskit_fermion_select import BlockEncoding, FermionHamiltonian, count_resources, hubbard
+from qiskit_fermion_select._mappings import MAPPINGS
 from qiskit_fermion_select._table import Table
 from qiskit_fermion_select.hamiltonians import example_molecule, syk
 from qiskit_fermion_select.lcu import METHODS, verify_select
@@ -38,6 +40,16 @@ def _cost_rows(name: str, h: FermionHamiltonian) -> list[tuple[object, ...]]:
         ours = (cost.num_qubits, cost.t_count, cost.t_depth, cost.two_qubit_count, cost.depth)
         rows.append((name, method, *ours, *theirs))
     return rows
+
+
+def _mappings() -> Table:
+    rows = []
+    for name, h in {"Hubbard 8x8": hubbard(8, 8), "lih": example_molecule("lih")}.items():
+        for method, mapping in product(("majorana", "unary"), MAPPINGS):
+            cost = count_resources(BlockEncoding(h, method, mapping=mapping).select())
+            rows.append((name, method, mapping, cost.t_count, cost.two_qubit_count, cost.depth))
+    columns = ("Hamiltonian", "method", "mapping", "T count", "2q count", "depth")
+    return Table(columns, rows, "Other mappings")
 
 
 def _build(side: int) -> int:
@@ -106,6 +118,7 @@ def run() -> list[Part]:
         "than the tree methods, at a depth that grows with the terms.",
         Table((*columns, "Wan's T count", "Wan's T depth"), costs, "Cost of each method"),
         _scaling(),
+        _mappings(),
         Table(
             ("Hubbard", "T count", "depth", "ancillas lent", "depth with them"),
             depths,

@@ -19,18 +19,23 @@ TITLE = "Walk steps and whole algorithms"
 PRECISION = 1e-4
 
 
-def _qualtran(molecules: dict[str, FermionHamiltonian]) -> dict[str, Any]:
+def ask_qualtran(request: dict[str, Any]) -> dict[str, Any]:
+    """The answer of ``qualtran_peer.py``, or only a ``version`` that says why there is none."""
     python = os.environ.get("FERMION_SELECT_QUALTRAN_PYTHON")
     if not python:
-        return {"version": "(not run: set `FERMION_SELECT_QUALTRAN_PYTHON`)", "costs": {}}
+        return {"version": "(not run: set `FERMION_SELECT_QUALTRAN_PYTHON`)"}
+    # -P keeps this folder's select.py from shadowing the standard library's.
+    command = [python, "-P", str(Path(__file__).with_name("qualtran_peer.py"))]
+    text = json.dumps({"format": 1, **request})
+    return json.loads(subprocess.check_output(command, input=text, text=True))
+
+
+def _qualtran(molecules: dict[str, FermionHamiltonian]) -> dict[str, Any]:
     terms = {
         name: [(k, c.real) for k, c in h.to_sparse_pauli_op().to_list() if k.strip("I")]
         for name, h in molecules.items()
     }
-    request = json.dumps({"format": 1, "precision": PRECISION, "molecules": terms})
-    script = Path(__file__).with_name("qualtran_peer.py")
-    # -P keeps this folder's select.py from shadowing the standard library's.
-    return json.loads(subprocess.check_output([python, "-P", script], input=request, text=True))
+    return {"costs": {}} | ask_qualtran({"precision": PRECISION, "molecules": terms})
 
 
 def _dense_cost(orbitals: int) -> AlgorithmCost:

@@ -22,7 +22,7 @@ from qiskit_fermion_select.algorithms import (
 )
 from qiskit_fermion_select.algorithms.signal_processing import evolution_turns
 from qiskit_fermion_select.algorithms.signal_processing.polynomial_turns import (
-    peak,
+    largest_value,
     polynomial_signals,
 )
 from qiskit_fermion_select.hamiltonians import example_molecule
@@ -63,7 +63,7 @@ def bounded(degree, kind, seed=0):
     rng = np.random.default_rng(seed)
     series = rng.normal(size=degree + 1) + 1j * rng.normal(size=degree + 1) * ("complex" in kind)
     series[(degree + 1) % 2 :: 2] *= "parity" not in kind
-    return series / peak(np.concatenate([series[:0:-1], 2 * series[:1], series[1:]]) / 2)
+    return series / largest_value(series)
 
 
 KINDS = st.sampled_from(["real", "complex", "real parity", "complex parity"])
@@ -95,8 +95,8 @@ def test_degree_1000_that_touches_one(series):
 
 
 def test_the_peak_is_found_between_samples():
-    shifted = np.exp(-0.123456j * np.arange(50))
-    assert peak(shifted) == pytest.approx(50, rel=1e-14)
+    parabola = (1 - Chebyshev([-0.123456, 1]) ** 2) ** 20
+    assert largest_value(parabola.coef) == pytest.approx(1, rel=1e-14)
 
 
 def test_numpys_series_keep_their_meaning_and_noise_costs_nothing():

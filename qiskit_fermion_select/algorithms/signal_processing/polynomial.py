@@ -10,7 +10,7 @@ from qiskit.circuit import QuantumCircuit
 
 from ..._checks import TooLargeError, check_bool, check_real, check_type
 from ...lcu import BlockEncoding
-from .polynomial_turns import peak, polynomial_calls, polynomial_signals, tidied
+from .polynomial_turns import largest_value, polynomial_calls, polynomial_signals, tidied
 from .sequence import Complexes, SequenceBuilder
 
 MAX_DEGREE = 10_000
@@ -99,17 +99,18 @@ def ground_state_filter(
 
 def _smooth_step(kept: float, removed: float, error: float) -> Complexes:
     """A bounded series within ``error`` of 1 up to x = ``kept``, and of 0 from ``removed`` on."""
+    from scipy.signal import kaiserord  # slow to import
+
     start, stop = math.acos(removed), math.acos(kept)
-    # Kaiser's rules for a filter's shape and length, from its ripple in decibels.
-    decibels = max(-20 * math.log10(error / 3), 50)
-    shape = 0.1102 * (decibels - 8.7)
-    degree = math.ceil((decibels - 8) / (4.57 * max(stop - start, 1e-12)))
+    # Kaiser's rules for a filter's length and shape, from its ripple in decibels.
+    length, shape = kaiserord(-20 * math.log10(error / 2), max(stop - start, 1e-12) / math.pi)
+    degree = max(length // 2, 1)
     while True:  # the rules are only fits, so check
         _check_degree(degree)
         k, edge = np.arange(1, degree + 1), (start + stop) / 2
         sharp = np.array([1 - edge / math.pi, *(-2 * np.sin(k * edge) / (math.pi * k))])
         series = sharp * np.kaiser(2 * degree + 1, shape)[degree:]
-        series /= peak(np.concatenate([series[:0:-1], 2 * series[:1], series[1:]]) / 2)
+        series /= largest_value(series)
         low = chebval(np.cos(np.linspace(stop, math.pi, 16 * degree)), series)
         high = chebval(np.cos(np.linspace(0, start, 16 * degree)), series)
         if max(abs(low - 1).max(), abs(high).max()) <= 0.95 * error:

@@ -46,7 +46,7 @@ def polynomial_calls(series: Complexes) -> list[Call]:
 def polynomial_signals(series: Complexes, error: float) -> tuple[Signals, float]:
     """The sequence whose block is the series within ``error``, and the error that it reaches."""
     wanted = _laurent(series)
-    largest = peak(wanted)
+    largest = largest_value(series)
     if largest > 1 + error / 2:
         raise ValueError(
             f"the polynomial must stay within 1 in magnitude from -1 to 1, but reaches "
@@ -71,7 +71,12 @@ def _laurent(series: Complexes) -> Complexes:
     return np.concatenate([series[:0:-1] / 2, series[:1], series[1:] / 2])
 
 
-def peak(coefficients: Complexes) -> float:
+def largest_value(series: Complexes) -> float:
+    """The largest magnitude of a Chebyshev series from -1 to 1."""
+    return _peak(_laurent(series))
+
+
+def _peak(coefficients: Complexes) -> float:
     """The largest magnitude of a polynomial on the unit circle."""
     size = _OVERSAMPLING * 2 ** len(coefficients).bit_length()
     heights = abs(np.fft.fft(coefficients, size)) ** 2
@@ -152,4 +157,4 @@ def _distance(signals: Signals, laurent: Complexes) -> float:
     """The largest difference between the sequence's block and a Laurent polynomial."""
     size = len(laurent)
     block = signals.applied(np.exp(2j * np.pi * np.arange(size) / size))[0]
-    return peak(np.fft.fftshift(np.fft.fft(block)) / size - laurent)
+    return _peak(np.fft.fftshift(np.fft.fft(block)) / size - laurent)

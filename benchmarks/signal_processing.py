@@ -1,0 +1,136 @@
+"""Signal processing: the angle solvers, and time evolution beside Trotter's and Qualtran's."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from qiskit_fermion_select import FermionHamiltonian, count_resources, evolution_circuit, hubbard
+from qiskit_fermion_select._table import Table
+from qiskit_fermion_select.algorithms import QspCost, count_qsp_evolution
+from qiskit_fermion_select.algorithms.cost import rotation_t_count
+from qiskit_fermion_select.algorithms.signal_processing import evolution_turns, polynomial_turns
+from qiskit_fermion_select.hamiltonians import example_molecule
+from qiskit_fermion_select.resources import Resources
+
+from .measure import Part, Plot, timed
+from .walk import ask_qualtran
+
+TITLE = "Signal processing"
+SYNTHESIS_SHARE = 0.1
+ERRORS = (1e-1, 1e-3, 1e-5)
+
+
+def _polynomials() -> Table:
+    rng = np.random.default_rng(0)
+    noise = rng.normal(size=1001) + 1j * rng.normal(size=1001)
+    series = {
+        "T_1000": np.eye(1001)[-1],
+        "random, real and even": noise.real * (np.arange(1001) % 2 == 0),
+        "random, complex": noise,
+    }
+    rows = []
+    for name, coefficients in series.items():
+        bounded = coefficients.astype(complex) / polynomial_turns.largest_value(coefficients)
+        (signals, error), seconds = timed(polynomial_turns.polynomial_signals, bounded, 1e-10)
+        rows.append((name, len(signals.calls), f"{error:.1e}", seconds))
+    title = "Angles for polynomials of degree 1,000"
+    return Table(("series", "walk calls", "error", "seconds"), rows, title)
+
+
+def _calls() -> Table:
+    rows = []
+    for tau in (1, 10, 100, 1000, 100_000):
+        plans = [evolution_turns.plan_evolution(tau, error) for error in ERRORS]
+        _, seconds = timed(evolution_turns.evolution_signals, plans[1])
+        rows.append((f"{tau:,}", *(plan.calls for plan in plans), seconds))
+    columns = [f"calls at {error:g}" for error in ERRORS]
+    seconds_column = f"seconds for the angles at {ERRORS[1]:g}"
+    return Table(("one-norm times time", *columns, seconds_column), rows, "Calls for exp(-iHt)")
+
+
+def _with_rotations(t_count: int, rotations: int, error: float) -> int:
+    """All T gates, once the rotations are approximated within their share of ``error``."""
+    return t_count + rotations * rotation_t_count(SYNTHESIS_SHARE * error / max(rotations, 1))
+
+
+def _total(cost: QspCost | Resources, error: float) -> int:
+    return _with_rotations(cost.t_count, cost.rotation_count, error)
+
+
+def _against_trotter(name: str, h: FermionHamiltonian, time: float, error: float) -> tuple:
+    allowed = (1 - SYNTHESIS_SHARE) * error
+    ours = count_qsp_evolution(h, time, allowed, minimize="t_count")
+    circuit = evolution_circuit(h, time, allowed, minimize="t_count")
+    trotter = count_resources(circuit)
+    totals = _total(ours, error), _total(trotter, error)
+    kind = circuit.metadata["error_kind"]
+    return name, time, error, *totals, kind, ours.num_qubits, trotter.num_qubits
+
+
+def _plot(rows: list[tuple]) -> Plot:
+    names = list(dict.fromkeys(row[0] for row in rows))
+    figure = Figure(figsize=(3 * len(names), 3.2), layout="constrained")
+    for ax, name in zip(figure.subplots(1, len(names)), names, strict=True):
+        for number, error in enumerate(ERRORS):
+            points = [row for row in rows if row[0] == name and row[2] == error]
+            times, colour = [row[1] for row in points], f"C{number}"
+            label = f"error {error:g}"
+            ax.loglog(times, [row[3] for row in points], "o-", color=colour, label=label)
+            ax.loglog(times, [row[4] for row in points], "x--", color=colour)
+        ax.set(title=name, xlabel="time")
+        ax.xaxis.set_tick_params(which="minor", labelbottom=False)
+    figure.axes[0].set_ylabel("T gates")
+    figure.axes[0].legend(title="solid: QSP, dashed: Trotter", fontsize=8, title_fontsize=8)
+    return Plot("signal_processing", "T gates of signal processing and Trotter over time", figure)
+
+
+def _against_qualtran() -> tuple[str, Table]:
+    cases = [(side, time, error) for side in (4, 8) for time in (1, 10) for error in (1e-3, 1e-6)]
+    allowed = [(side, time, (1 - SYNTHESIS_SHARE) * error) for side, time, error in cases]
+    peer, rows = ask_qualtran({"evolutions": allowed}), []
+    for number, (side, time, error) in enumerate(cases):
+        h = hubbard(side, side)
+        ours = count_qsp_evolution(h, *allowed[number][1:], minimize="t_count", measured=True)
+        theirs = (None, None)
+        if "evolutions" in peer:
+            calls, t_count, rotations = peer["evolutions"][number]
+            theirs = calls, _with_rotations(t_count, rotations, error)
+        rows.append((f"{side}x{side}", time, error, ours.walk_calls, _total(ours, error), *theirs))
+    columns = ("Hubbard", "time", "error", "calls", "T gates", "Qualtran calls", "Qualtran T gates")
+    return peer["version"], Table(columns, rows, "Against Qualtran")
+
+
+def run() -> list[Part]:
+    """The section on signal processing."""
+    small, lih, large = hubbard(2, 3), example_molecule("lih"), hubbard(6, 6)
+    cases = [
+        *(("Hubbard 2x3", small, time, error) for time in (1, 10) for error in ERRORS),
+        *(("Hubbard 6x6", large, time, error) for time in (1, 10) for error in ERRORS[:2]),
+        *(("lih", lih, time, error) for time in (1, 10) for error in ERRORS[:2]),
+    ]
+    rows = [_against_trotter(*case) for case in cases]
+    wins = sum(row[4] < row[3] for row in rows)
+    columns = ("Hamiltonian", "time", "error", "T gates", "Trotter T gates", "Trotter's error")
+    version, qualtran = _against_qualtran()
+    return [
+        "[Signal processing](../signal-processing.md) explains the method. In the columns of T "
+        "gates each rotation counts as the T gates that approximate it, 3.08 log2(1 / e) for an "
+        "error e, and the rotations share a tenth of the error. Ours are counted by "
+        "`count_qsp_evolution`, which the tests hold equal to built circuits.",
+        _polynomials(),
+        "Each series reaches a magnitude of 1. The error is the largest on the whole interval, "
+        "found by multiplying the sequence out.",
+        _calls(),
+        Table((*columns, "qubits", "Trotter qubits"), rows, "Against Trotter"),
+        _plot(rows),
+        f"Trotter needs fewer T gates in {wins} of these {len(rows)} cases, and always fewer "
+        'qubits. Both sides use unitary gates and `minimize="t_count"`. The Trotter circuits '
+        "are those of `evolution_circuit`, built and counted. Their error holds on a typical "
+        "state, and is measured or estimated; that of signal processing is a bound on every state.",
+        qualtran,
+        f"Qualtran {version} counts its `HamiltonianSimulationByGQSP` on its own Hubbard walk, "
+        "with the same hopping of 1 and interaction of 4. An AND, a Toffoli or a controlled swap "
+        "is 4 T and a measured uncomputation none, as with our `measured=True`. Its one-norm is "
+        "8 a site to our 7. Its error is that of the block after post-selection, a weaker promise "
+        "than ours, which includes what leaks out of the block. Its search for the degree can stop "
+        "early at a zero of a Bessel function; here its own criterion is applied past those zeros.",
+    ]
