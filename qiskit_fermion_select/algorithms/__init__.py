@@ -1,9 +1,27 @@
-"""Phase estimation of energies, and what it costs."""
+"""Whole algorithms: energies by phase estimation, what they cost, and time evolution.
 
-from .cost import AlgorithmCost, RouteCost, estimate_cost
-from .energy import EnergyEstimate, estimate_energy
+Phase estimation applies *powers* of a controlled unitary and reads its phase, which gives an
+energy. Each of ``routes`` makes such a unitary, a *call*, in its own way. ``powers`` joins circuits
+by their registers' names, and ``readouts`` puts the circuit round them that reads the phase, with
+the equal superposition of the textbook or with ``sine_window``.
+
+``estimate_energy`` takes a state from ``start``, has ``survey`` find classically which energies it
+spans, and has the route choose a call for those. ``running`` then samples the gates or emulates
+them, and ``levels`` tells the outcomes' real peaks from their tails. ``estimate_cost`` runs
+nothing: ``budget`` picks each route's cheapest call and readout, and ``cost`` adds up their gates.
+See Babbush et al., "Encoding electronic spectra in quantum circuits with linear T complexity",
+https://arxiv.org/abs/1805.03662.
+
+``evolution`` and ``signal_processing`` build ``exp(-i H time)`` and other functions of H.
+"""
+
+from .cost import PhaseEstimation, estimate_cost
+from .cost_report import AlgorithmCost, RouteCost
+from .energy import estimate_energy
+from .energy_estimate import EnergyEstimate
 from .evolution import TrotterError, evolution_circuit, hardware_circuit, trotter_error
 from .initial_state import hartree_fock_state
+from .mean_field import mean_field_state
 from .phase_estimation import trotter_phase_estimation, walk_phase_estimation
 from .signal_processing import (
     QspCost,
@@ -17,6 +35,7 @@ from .states import neel_state, occupation_state, slater_state
 __all__ = [
     "AlgorithmCost",
     "EnergyEstimate",
+    "PhaseEstimation",
     "QspCost",
     "RouteCost",
     "TrotterError",
@@ -27,6 +46,7 @@ __all__ = [
     "ground_state_filter",
     "hardware_circuit",
     "hartree_fock_state",
+    "mean_field_state",
     "neel_state",
     "occupation_state",
     "polynomial_circuit",

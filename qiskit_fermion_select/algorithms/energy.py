@@ -1,63 +1,33 @@
 """Energies by phase estimation."""
 
-from collections import Counter
-from collections.abc import Mapping
-from dataclasses import astuple, dataclass
+import math
+import warnings
+from collections import Counter, defaultdict
+from dataclasses import replace
 from typing import Any
 
-from qiskit import QuantumCircuit, transpile
+import numpy as np
+from qiskit import QuantumCircuit
 from qiskit.primitives import BaseSamplerV2
+from qiskit.quantum_info import SparsePauliOp
 
-from .._checks import TooLargeError, check_choice, check_int, check_real, check_type
-from .._table import Table, Tabular
+from .._checks import TooLargeError, check_bool, check_choice, check_int, check_type
+from .._progress import Progress, check_progress, portion
 from ..hamiltonians import FermionHamiltonian
-from ..resources import Resources, count_resources
-from ..simulation.matrices import MAX_DENSE_MODES, fused_powers
-from ..simulation.sampling import MAX_QUBITS, can_simulate, kind_of, sample_phase
-from .budget import readout
-from .cost import route_cost
-from .initial_state import starting_circuit
-from .phase_estimation import Power, assemble, repeated
-from .routes import ROUTES, Route
-from .routes.base import Call
+from ..simulation.sector import particle_sector
+from .energy_estimate import EnergyEstimate
+from .levels import find_peaks, least_weight
+from .routes import ROUTES, Request
+from .running import Experiment, Machine, Reading, emulate_run, lowered_start
+from .start import start_of
+from .survey import Survey, check_emulable
 
-_MAX_TERMS = 5000
-_FINEST = 1e-9  # of the one-norm: past it, rounding in the fused powers would show
-
-
-@dataclass(frozen=True, repr=False)
-class EnergyEstimate(Tabular):
-    """The likeliest total energy, which is within ``error`` of an eigenvalue of H.
-
-    ``distribution`` maps each energy that was read to its frequency. ``cost`` is that of the
-    textbook circuit; its depths add up its parts, and so are upper bounds.
-    """
-
-    energy: float
-    error: float
-    distribution: Mapping[float, float]
-    cost: Resources
-    method: str
-    bits: int
-    shots: int
-
-    def table(self) -> Table:
-        """The estimate and its cost."""
-        rows = [
-            ("energy", f"{self.energy:.8f}"),
-            ("error", f"{self.error:.2g}"),
-            ("share of shots", f"{self.distribution[self.energy]:.0%} of {self.shots:,}"),
-            ("phase bits", self.bits),
-            ("qubits", self.cost.num_qubits),
-            ("T count, rotations aside", self.cost.t_count),
-            ("rotations", self.cost.rotation_count),
-            ("2q count", self.cost.two_qubit_count),
-        ]
-        return Table(("phase estimation", self.method), rows)
+_FINEST = 1e-9  # of the one-norm: past it, rounding in the emulator would show
+_MAX_SHOTS = 10**9
 
 
 def estimate_energy(
-    h: FermionHamiltonian,
+    h: FermionHamiltonian | SparsePauliOp,
     method: str = "trotter",
     precision: float = 1e-3,
     seed: int | None = None,
@@ -66,91 +36,151 @@ def estimate_energy(
     shots: int = 1000,
     sampler: BaseSamplerV2 | None = None,
     pass_manager: Any = None,
+    emulate: bool | None = None,
+    progress: Progress | None = None,
 ) -> EnergyEstimate:
-    """Estimate, within ``precision``, the energy that has most weight in the initial state.
+    """Read the energies that an initial state has weight on, by textbook phase estimation.
+
+    The result's ``lowest`` is the lowest level that was seen, and ``energy`` the one read most
+    often. A warning says when they differ.
 
     Args:
-        h: The Hamiltonian.
-        method: ``"trotter"`` or ``"walk"``.
+        h: The Hamiltonian. A Hermitian ``SparsePauliOp`` goes by the unary walk, also where
+            ``method`` is ``"trotter"``.
+        method: ``"trotter"``, ``"walk"`` or ``"factorized"``.
         precision: The largest error, in the Hamiltonian's units.
-        seed: Seeds Aer. A ``sampler`` has its own seed.
-        initial_state: A circuit on the modes. The default is the Hartree-Fock determinant.
+        seed: Seeds the shots. A ``sampler`` has its own seed.
+        initial_state: A circuit on the modes. The default is ``mean_field_state(h)``, or for a
+            ``SparsePauliOp`` the best product of one-qubit states.
         shots: How many times to read the phase. The error bar assumes some hundreds.
-        sampler: Any ``SamplerV2``. The default is Aer's.
+        sampler: Any ``SamplerV2``, which always gets real gates.
         pass_manager: Makes the circuit fit the sampler's backend.
+        emulate: Whether to draw the outcomes from the circuit's distribution, with no gate run.
+            By default gates run on Aer if that takes a second or two.
+        progress: Is called with the work done and the work in all. It may raise to stop the run.
 
     Raises:
-        TooLargeError: if the run is too large to simulate or to build. It gives the cost.
+        TooLargeError: if the run is too large to emulate, to simulate or to build. It says what
+            would work.
     """
-    check_type("h", h, FermionHamiltonian)
     check_choice("method", method, ROUTES)
-    precision, shots = (
-        check_real("precision", precision, positive=True),
-        check_int("shots", shots, 1),
-    )
-    seed = None if seed is None else check_int("seed", seed, 0)
+    request, shots = Request.of(h, precision), check_int("shots", shots, 1)
+    rng = np.random.default_rng(None if seed is None else check_int("seed", seed, 0))
+    emulate = _check_run(sampler, pass_manager, emulate, shots)
+    check_progress(progress)
+    method, finest = request.method(method), _FINEST * request.h.one_norm
+    if request.precision < finest:
+        raise ValueError(f"precision must be at least {finest:.2g}, got {precision}")
+    if initial_state is None or method != "factorized":  # else the state may tell the particles
+        ROUTES[method](request)
+    machine = Machine(sampler, pass_manager, shots)
+    obstacle = _obstacle_to_emulating(request) if initial_state is None else None
+    if obstacle and machine.kind.simulated:
+        raise _too_large_to_emulate(obstacle)
+    if emulate is False:
+        machine.check_roughly(request, emulable=obstacle is None)
+
+    start = lowered_start(start_of(h, initial_state, portion(progress, 0, 0.05)))
+    survey = _survey(request, start, machine, portion(progress, 0.05, 0.2))
+    request = _at_the_states_particles(request, survey, default_start=initial_state is None)
+    experiment = Experiment(ROUTES[method], request, survey, start, portion(progress, 0.2, 0.3))
+    running = portion(progress, 0.3, 1)
+    if emulate or (emulate is None and not machine.is_quick(experiment)):
+        reading = emulate_run(experiment, shots, rng, running)
+    else:
+        reading = machine.run(experiment, rng, running)
+    found = _estimate(experiment, reading, method, shots)
+    if found.lowest < found.energy:
+        warnings.warn(
+            f"the energy read most often, {found.energy:.6g}, is not the lowest level that was "
+            f"seen: that is {found.lowest:.6g}, with weight {found.levels[0][1]:.2g}",
+            stacklevel=2,
+        )
+    return found
+
+
+def _check_run(sampler: Any, pass_manager: Any, emulate: bool | None, shots: int) -> bool | None:
+    """Check how the run is to be made. Returns ``emulate``, which a sampler makes false."""
+    if shots > _MAX_SHOTS:
+        raise ValueError(f"shots must be at most {_MAX_SHOTS:,}, got {shots}")
+    if emulate is not None:
+        emulate = check_bool("emulate", emulate)
     if sampler is not None:
         check_type("sampler", sampler, BaseSamplerV2)
-    if not h.num_terms:
-        raise ValueError(f"the Hamiltonian is the constant {h.constant}: that is its only energy")
-    if precision < _FINEST * h.one_norm:
-        raise ValueError(f"precision must be at least {_FINEST * h.one_norm:.2g}, got {precision}")
-    route = ROUTES[method](h, precision)
-    if h.num_terms > _MAX_TERMS or (kind_of(sampler).simulated and h.num_modes > MAX_QUBITS):
-        raise _too_large(route, method)
-
-    bits, error = readout(route.energy_per_radian, precision)
-    call = route.build()
-    form = "single_ancilla" if sampler is None and pass_manager is None else "textbook"
-    power = _powers(call, bits, form, sampler, pass_manager)
-    if power is None:
-        raise _too_large(route, method)
-    start = starting_circuit(h, initial_state)
-    lowered = transpile(
-        start, basis_gates=["u", "cx"], optimization_level=0, qubits_initially_zero=False
-    )
-    circuit = assemble(power, call.step, bits, form, lowered)
-    if pass_manager is not None:
-        circuit = pass_manager.run(circuit)
-    distribution = _decode(route, sample_phase(circuit, sampler, shots, seed), bits)
-    energy = max(distribution, key=distribution.__getitem__)
-    cost = _cost(call.step, call.steps * (2**bits - 1), bits, start)
-    return EnergyEstimate(energy, error + call.drift, distribution, cost, method, bits, shots)
+    if pass_manager is not None and not hasattr(pass_manager, "run"):
+        raise TypeError(f"pass_manager must be a PassManager, got {type(pass_manager).__name__}")
+    if sampler is None and pass_manager is None:
+        return emulate
+    if emulate:
+        raise ValueError("emulate=True runs no gates, so leave out sampler and pass_manager")
+    return False
 
 
-def _powers(
-    call: Call, bits: int, form: str, sampler: BaseSamplerV2 | None, pass_manager: Any
-) -> Power | None:
-    """The call's powers, as matrices where those may stand in; ``None`` if they are too large."""
-    step, steps, _ = call
-    simulated, noiseless = kind_of(sampler)
-    fused = noiseless and pass_manager is None and step.num_qubits <= MAX_DENSE_MODES + 1
-    if simulated and not can_simulate(step, steps * (2**bits - 1), bits, form, fused):
-        return None
-    try:
-        return fused_powers(step, steps, bits) if fused else repeated(step, steps, bits)
-    except TooLargeError:
-        return None
-
-
-def _decode(route: Route, outcomes: Mapping[int, int], bits: int) -> dict[float, float]:
-    """The share of the shots that read each energy, lowest first."""
-    counts: Counter[float] = Counter()
-    for outcome, count in outcomes.items():
-        counts[route.energy(outcome, 2**bits)] += count
-    return {energy: counts[energy] / counts.total() for energy in sorted(counts)}
-
-
-def _cost(step: QuantumCircuit, calls: int, bits: int, start: QuantumCircuit) -> Resources:
-    frame = assemble(lambda _: QuantumCircuit(step.num_qubits), step, bits, "textbook", start)
-    (width, *once), (_, *each) = astuple(count_resources(frame)), astuple(count_resources(step))
-    return Resources(width, *(a + calls * b for a, b in zip(once, each, strict=True)))
-
-
-def _too_large(route: Route, method: str) -> TooLargeError:
-    cost, precision = route_cost(route), route.precision
+def _too_large_to_emulate(cause: TooLargeError) -> TooLargeError:
     return TooLargeError(
-        f"phase estimation by the {method} route to {precision} is too large to run: it takes "
-        f"{cost.num_qubits:,} qubits and about {cost.t_count:.2g} T gates in {cost.steps:.2g} "
-        "steps. Ask for less precision, or see estimate_cost"
+        f"this energy is too large to simulate: {cause}. Take a smaller system, such as an "
+        "active space; estimate_cost (the cost command) gives the cost of this one"
+    )
+
+
+def _obstacle_to_emulating(request: Request) -> TooLargeError | None:
+    """Why the default start's sector is too large, found before the mean field is sought."""
+    try:
+        if request.at_particles or request.on_qubits:
+            check_emulable(request.h, particle_sector(request.h))
+    except TooLargeError as cause:
+        return cause
+    return None
+
+
+def _survey(
+    request: Request, start: QuantumCircuit, machine: Machine, progress: Progress
+) -> Survey | None:
+    """The survey of the starting state. Only hardware can do without it."""
+    try:
+        return Survey(request.h, start, request.precision, machine.shots, progress)
+    except TooLargeError as cause:
+        if machine.kind.simulated:
+            raise _too_large_to_emulate(cause) from None
+        return None
+
+
+def _at_the_states_particles(
+    request: Request, survey: Survey | None, *, default_start: bool
+) -> Request:
+    """The request for the particles of the starting state, which need not be those of ``h``."""
+    if default_start or request.on_qubits:
+        return request
+    counts = [] if survey is None or not survey.sector.groups[1] else survey.sector.counts
+    if [len(allowed) for allowed in counts] != [1, 1]:
+        return replace(request, at_particles=False)
+    h = request.h.with_particles((counts[0][0], counts[1][0]))
+    return replace(request, h=h, at_particles=True)
+
+
+def _estimate(experiment: Experiment, reading: Reading, method: str, shots: int) -> EnergyEstimate:
+    call, size = experiment.call, 2**experiment.bits
+    counts: Counter[int] = Counter()
+    for outcome, count in sorted(reading.outcomes.items()):
+        counts[min(outcome, size - outcome) if call.mirrored else outcome] += count
+    heaviest, *others = find_peaks(counts, size, mirrored=call.mirrored, noisy=reading.noisy)
+    peaks = [
+        heaviest,
+        *(peak for peak in others if reading.can_be_level(peak.outcome / size, size)),
+    ]
+    shares: dict[float, float] = defaultdict(float)
+    for outcome, count in counts.items():
+        shares[call.energy(outcome / size)] += count / counts.total()
+    return EnergyEstimate(
+        energy=call.energy(heaviest.outcome / size),
+        error=2 * math.pi * call.energy_per_radian / size + call.drift,
+        distribution=dict(sorted(shares.items())),
+        cost=experiment.cost(),
+        method=method,
+        bits=experiment.bits,
+        shots=shots,
+        levels=tuple(sorted((call.energy(outcome / size), weight) for outcome, weight in peaks)),
+        least_weight=least_weight(shots),
+        run=reading.run,
+        unresolved=reading.unresolved,
     )

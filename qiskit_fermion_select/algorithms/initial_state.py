@@ -44,7 +44,7 @@ def hartree_fock_state(
             "the Hamiltonian's num_particles is unknown: use h.with_particles((up, down)), "
             "or pass a circuit as initial_state"
         )
-    modes, energy = spin_modes(h), _energy_function(h)
+    modes, energy = spin_modes(h), energy_function(h)
     if prod(map(comb, map(len, modes), counts)) <= _MOST_TRIED:
         choices = product(*map(combinations, modes, counts))
         best = min((frozenset(up + down) for up, down in choices), key=energy)
@@ -55,7 +55,7 @@ def hartree_fock_state(
     return circuit
 
 
-def _energy_function(h: FermionHamiltonian) -> Callable[[_Determinant], float]:
+def energy_function(h: FermionHamiltonian) -> Callable[[_Determinant], float]:
     """A determinant's energy less the constant, from the products of ``i c_p d_p = 2 n_p - 1``."""
     diagonal = []
     for degree, (indices, coefficients) in h.majorana_terms.items():

@@ -1,21 +1,18 @@
-"""Phase estimation circuits. Each leaves m in ``phase`` for an eigenphase of 2 pi m / 2**bits."""
+"""Phase estimation circuits with a given number of bits."""
 
-import math
-from collections.abc import Callable
+from qiskit import QuantumCircuit
 
-from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
-from qiskit.synthesis import synth_qft_full
-
-from .._checks import TooLargeError, check_choice, check_int, check_real, check_type
-from ..gadgets.gate_list import MAX_GATES
+from .._checks import TooLargeError, check_bool, check_choice, check_int, check_real, check_type
 from ..hamiltonians import FermionHamiltonian
-from ..lcu import BlockEncoding
+from ..lcu import BlockEncoding, FactorizedEncoding
 from ..trotter import trotter_circuit
-from .initial_state import starting_circuit
+from .initial_state import hartree_fock_state, starting_circuit
+from .powers import check_gates, in_a_row, labelled, on_register
+from .readouts import Pieces, single_ancilla, textbook
+from .routes.qubitization import WalkCall
 
 FORMS = ("textbook", "single_ancilla")
-Power = Callable[[int], QuantumCircuit]
-"""For j, the controlled unitary to the power 2**j, with the control first and the system last."""
+_MAX_BITS = 64
 
 
 def trotter_phase_estimation(
@@ -27,105 +24,89 @@ def trotter_phase_estimation(
     order: int = 2,
     form: str = "textbook",
     initial_state: QuantumCircuit | None = None,
+    named_blocks: bool = False,
 ) -> QuantumCircuit:
-    """Phase estimation of ``exp(-i H time)``, made of ``steps`` Trotter steps.
+    """Phase estimation of a product formula for ``exp(-i H time)``.
 
-    The outcome m means ``-E * time = 2 pi m / 2**bits`` modulo 2 pi. ``form`` is ``"textbook"``,
-    ``"single_ancilla"``, or ``"shared"``, in which all precision qubits control one evolution of
-    ``steps * 2**bits`` steps. The default initial state is the Hartree-Fock determinant.
+    The registers are ``control`` and ``system``. The classical register ``phase`` reads m for
+    ``-E * time = 2 pi m / 2**bits`` modulo 2 pi.
+
+    Args:
+        h: An even Hamiltonian of degree at most 4.
+        time: The time of one call.
+        bits: The size of ``phase``. The circuit makes ``2**bits - 1`` calls.
+        steps: The Trotter steps of one call.
+        order: 1, 2 or 4.
+        form: ``"textbook"``, with a control qubit for each bit; ``"single_ancilla"``, with one for
+            all; or ``"shared"``, in which all control one evolution of ``steps * 2**bits`` steps,
+            as in Kornell and Selinger, https://arxiv.org/abs/2310.12256.
+        initial_state: A circuit on the modes. The default is ``hartree_fock_state(h)``.
+        named_blocks: Give the start, each power and the Fourier transform as labelled gates.
     """
     check_choice("form", form, (*FORMS, "shared"))
     time, steps = check_real("time", time), check_int("steps", steps, 1)
-    bits = check_int("bits", bits, 1)
+    bits, named = _check_bits(bits), check_bool("named_blocks", named_blocks)
     start = starting_circuit(check_type("h", h, FermionHamiltonian), initial_state)
-    if form != "shared":
-        step = trotter_circuit(h, time / steps, order=order, controls=1)
-        return assemble(repeated(step, steps, bits), step, bits, form, start)
-    evolution = trotter_circuit(h, time, steps << bits, order, controls=bits)
-    circuit = _started(evolution, bits, bits, start)
-    circuit.h(range(bits))
-    circuit.compose(evolution, inplace=True)
-    return _read_out(circuit, bits)
+    setup = [labelled(on_register("system", start), "initial state", named)]
+    if form == "shared":
+        evolution = trotter_circuit(h, time, steps << bits, order, controls=bits)
+        return textbook([labelled(evolution, "evolution", named)], setup, named)
+    step = trotter_circuit(h, time / steps, order=order, controls=1)
+    check_gates(max(len(step), 1) * steps * (2**bits - 1))
+    step = labelled(step, "step", named)
+    counts = (steps << j for j in range(bits))
+    powers = [labelled(in_a_row([(step, count)]), f"step^{count}", named) for count in counts]
+    return _in_form(form, powers, setup, named)
 
 
 def walk_phase_estimation(
-    encoding: BlockEncoding,
+    encoding: BlockEncoding | FactorizedEncoding,
     bits: int,
     *,
     form: str = "textbook",
     initial_state: QuantumCircuit | None = None,
+    named_blocks: bool = False,
 ) -> QuantumCircuit:
-    """Phase estimation of the walk: m means ``E = offset + one_norm * cos(2 pi m / 2**bits)``.
+    """Phase estimation of an encoding's walk.
 
-    ``form`` is ``"textbook"`` or ``"single_ancilla"``. The default initial state is the
-    Hartree-Fock determinant.
+    The registers are those of the controlled walk. The classical register ``phase`` reads m for
+    ``E = offset + one_norm * cos(2 pi m / 2**bits)``.
+
+    Args:
+        encoding: A ``BlockEncoding`` or a ``FactorizedEncoding``.
+        bits: The size of ``phase``. The circuit makes ``2**bits - 1`` steps.
+        form: ``"textbook"``, with a control qubit for each bit, or ``"single_ancilla"``.
+        initial_state: A circuit on the modes, in the encoding's mapping. The default is the
+            Hartree-Fock determinant.
+        named_blocks: Give the start, each power and the Fourier transform as labelled gates,
+            which decompose to walks and then to their parts. A walk that measures cannot be one
+            gate, so its parts stand in the circuit itself.
     """
     check_choice("form", form, FORMS)
-    bits = check_int("bits", bits, 1)
-    h = check_type("encoding", encoding, BlockEncoding).hamiltonian
-    start, step = starting_circuit(h, initial_state), encoding.walk(controlled=True)
-    return assemble(repeated(step, 1, bits), step, bits, form, start)
+    bits, named = _check_bits(bits), check_bool("named_blocks", named_blocks)
+    if isinstance(encoding, FactorizedEncoding):
+        h = encoding.hamiltonian or encoding.encoded
+    else:
+        h = check_type("encoding", encoding, BlockEncoding).hamiltonian
+        if initial_state is None:
+            initial_state = hartree_fock_state(h, mapping=encoding.mapping)
+    start = starting_circuit(h, initial_state)
+    call = WalkCall(encoding, encoding.one_norm)
+    check_gates(len(call.step()) * (2**bits - 1))
+    powers = [call.power(2**j, named_blocks=named) for j in range(bits)]
+    return _in_form(form, powers, call.setup(start, named), named)
 
 
-def repeated(step: QuantumCircuit, steps: int, bits: int) -> Power:
-    """The powers of ``steps`` steps, gate by gate."""
-    if bits > 64 or len(step) * steps * (2**bits - 1) > MAX_GATES:
+def _check_bits(bits: int) -> int:
+    if check_int("bits", bits, 1) > _MAX_BITS:
         raise TooLargeError(
-            f"phase estimation with {bits} bits and {len(step) * steps:,} gates a call is past "
-            f"the limit of {MAX_GATES:,} gates: estimate_cost gives its cost without building it"
+            f"bits must be at most {_MAX_BITS}, got {bits}: estimate_cost gives the cost of a "
+            "precision without building the circuit"
         )
-
-    def power(j: int) -> QuantumCircuit:
-        circuit = step.copy_empty_like()
-        circuit.global_phase = 0
-        for _ in range(steps << j):
-            circuit.compose(step, inplace=True, copy=False)
-        return circuit
-
-    return power
+    return int(bits)
 
 
-def assemble(
-    power: Power, step: QuantumCircuit, bits: int, form: str, start: QuantumCircuit
-) -> QuantumCircuit:
-    """Phase estimation from the powers of a unitary that has the registers of ``step``."""
-    controls = bits if form == "textbook" else 1
-    circuit = _started(step, controls, bits, start)
-    others, scratch = circuit.qubits[controls:], circuit.clbits[bits:]
+def _in_form(form: str, powers: Pieces, setup: Pieces, named_blocks: bool) -> QuantumCircuit:
     if form == "textbook":
-        for j in range(bits):
-            circuit.h(j)
-            circuit.compose(power(j), [circuit.qubits[j], *others], scratch, inplace=True)
-        return _read_out(circuit, bits)
-    for k in range(bits):  # the highest power shows the lowest bit
-        if k:
-            circuit.reset(0)
-        circuit.h(0)
-        circuit.compose(power(bits - 1 - k), circuit.qubits, scratch, inplace=True)
-        for known in range(k):
-            with circuit.if_test((circuit.clbits[known], 1)):
-                circuit.p(-math.pi / 2 ** (k - known), 0)
-        circuit.h(0)
-        circuit.measure(0, k)
-    return circuit
-
-
-def _started(
-    step: QuantumCircuit, controls: int, bits: int, start: QuantumCircuit
-) -> QuantumCircuit:
-    circuit = QuantumCircuit(
-        QuantumRegister(controls, "control"),
-        *step.qregs[1:],
-        ClassicalRegister(bits, "phase"),
-        *step.cregs,
-        name="phase_estimation",
-    )
-    circuit.compose(start, circuit.qubits[-start.num_qubits :], inplace=True)
-    return circuit
-
-
-def _read_out(circuit: QuantumCircuit, bits: int) -> QuantumCircuit:
-    transform = synth_qft_full(bits, do_swaps=False).inverse()
-    circuit.compose(transform, range(bits)[::-1], inplace=True)
-    circuit.measure(range(bits)[::-1], range(bits))
-    return circuit
+        return textbook(powers, setup, named_blocks)
+    return single_ancilla(powers, setup)

@@ -1,54 +1,70 @@
-"""Samplers: Aer's by default, what is known of a given one, and what it can run."""
+"""Samplers: Aer's by default, what is known of a given one, and how long it would take."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from qiskit import QuantumCircuit
 from qiskit.primitives import BaseSamplerV2, StatevectorSampler
+from qiskit.providers.basic_provider import BasicSimulator
 
 from .._qiskit import sampler_backend
 
 MAX_QUBITS = 26
-_MAX_AMPLITUDE_UPDATES = 1e11
+# Seconds for one gate, and for each amplitude that it acts on, as seen on one core.
+_AER_SPEED = 1e-5, 2e-9
+_NUMPY_SPEED = 6e-5, 1e-8
+_NOISY_GATE_SECONDS, _NOISE_SLOWDOWN = 5e-7, 2
 
 
 class SamplerKind(NamedTuple):
-    """Whether a sampler is known to be a simulator, and one that adds no noise to gates."""
+    """What is known of a sampler. One that is not known to be a simulator counts as hardware."""
 
-    simulated: bool
-    noiseless: bool
+    simulated: bool = False
+    noisy: bool = True
+    mixed: bool = False
+    """Whether it holds a density matrix."""
+    speed: tuple[float, float] = _AER_SPEED
+
+    def seconds(self, gates: float, num_qubits: int, shots: int) -> float:
+        """About how long a simulator takes, or infinity if the state would not fit its memory."""
+        if num_qubits * (1 + self.mixed) > MAX_QUBITS:
+            return float("inf")
+        per_gate, per_amplitude = self.speed
+        one_pass = per_amplitude * 2**num_qubits
+        if self.mixed or (self.noisy and 2**num_qubits < shots):  # Aer then takes a density matrix
+            one_pass *= _NOISE_SLOWDOWN * 2**num_qubits
+        elif self.noisy:  # each shot is a run of its own
+            one_pass = shots * (_NOISY_GATE_SECONDS + _NOISE_SLOWDOWN * one_pass)
+        return gates * (per_gate + one_pass)
 
 
 def kind_of(sampler: BaseSamplerV2 | None) -> SamplerKind:
     """What is known of ``sampler``; ``None`` stands for Aer's."""
-    from qiskit_aer import AerSimulator
-
-    if sampler is None or isinstance(sampler, StatevectorSampler):
-        return SamplerKind(True, True)
+    if sampler is None:
+        return SamplerKind(True, False)
     backend = sampler_backend(sampler)
-    if not isinstance(backend, AerSimulator):
-        return SamplerKind(False, False)
+    if isinstance(sampler, StatevectorSampler) or isinstance(backend, BasicSimulator):
+        return SamplerKind(True, False, speed=_NUMPY_SPEED)
+    modules = [kind.__module__ for kind in type(backend).__mro__]
+    if any("fake_provider" in module for module in modules):
+        return SamplerKind(True, True)
+    if not any(module.startswith("qiskit_aer") for module in modules):
+        return SamplerKind()
+    noisy = _option(sampler, backend, "noise_model") is not None
+    return SamplerKind(True, noisy, _option(sampler, backend, "method") == "density_matrix")
+
+
+def _option(sampler: BaseSamplerV2, backend: Any, name: str) -> Any:
+    """An option of Aer's, which a sampler may set for each run."""
     run_options = getattr(getattr(sampler, "options", None), "run_options", None) or {}
-    noiseless = backend.options.noise_model is None and "noise_model" not in run_options
-    return SamplerKind(True, noiseless)
-
-
-def can_simulate(step: QuantumCircuit, calls: int, bits: int, form: str, fused: bool) -> bool:
-    """Whether Aer would take minutes at most."""
-    passes = bits * 2**step.num_qubits // 8 if fused else calls * len(step)
-    if form == "textbook":
-        width = step.num_qubits + bits - 1
-    else:  # each bit costs as much as the first, on twice the branches with half the gates
-        width, passes = step.num_qubits, passes * bits
-    return width <= MAX_QUBITS and passes * 2 ** max(width, 12) <= _MAX_AMPLITUDE_UPDATES
+    return run_options.get(name, getattr(backend.options, name, None))
 
 
 def sample_phase(
-    circuit: QuantumCircuit, sampler: BaseSamplerV2 | None, shots: int, seed: int | None
+    circuit: QuantumCircuit, sampler: BaseSamplerV2 | None, shots: int, seed: int
 ) -> dict[int, int]:
-    """How often the register ``phase`` read each value."""
-    from qiskit_aer.primitives import SamplerV2 as AerSampler
+    """How often the register ``phase`` read each value. ``seed`` is for Aer's own sampler."""
+    if sampler is None:
+        from qiskit_aer.primitives import SamplerV2 as AerSampler
 
-    if sampler is None:  # shots then share the simulation until their outcomes differ
-        options = {"backend_options": {"shot_branching_enable": True}}
-        sampler = AerSampler(seed=seed, options=options)
+        sampler = AerSampler(seed=seed)
     return sampler.run([circuit], shots=shots).result()[0].data.phase.get_int_counts()

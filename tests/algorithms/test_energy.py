@@ -1,60 +1,171 @@
+import re
+import warnings
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from qiskit import QuantumCircuit
 from qiskit.primitives import BackendSamplerV2, BaseSamplerV2, StatevectorSampler
-from qiskit.quantum_info import Statevector
+from qiskit.providers.fake_provider import GenericBackendV2
+from qiskit.quantum_info import SparsePauliOp
+from qiskit.transpiler import generate_preset_pass_manager
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel, depolarizing_error
+from qiskit_aer.primitives import SamplerV2 as AerSampler
 
 from qiskit_fermion_select import (
-    BlockEncoding,
     FermionHamiltonian,
     TooLargeError,
     count_resources,
     estimate_energy,
     hubbard,
 )
-from qiskit_fermion_select.algorithms import (
-    hartree_fock_state,
-    initial_state,
-    trotter_phase_estimation,
-    walk_phase_estimation,
-)
+from qiskit_fermion_select.algorithms import hartree_fock_state, running
 from qiskit_fermion_select.hamiltonians import example_molecule
 from tests.lcu.cases import COMPLEX_QUADRATIC, from_products, hamiltonians, with_counts
-from tests.reference.aer import lowered
+from tests.reference.phases import prepared
 
-H2_FCI = -1.137306035753399
-
-
-def prepared(vector):
-    circuit = QuantumCircuit(len(vector).bit_length() - 1)
-    circuit.prepare_state(vector)
-    return circuit
+FCI = {"h2": -1.137306035753399, "h4": -2.1663874486347643, "lih": -7.8824019322902314}
+pytestmark = pytest.mark.filterwarnings("ignore:the energy read most often")
 
 
-def likeliest(circuit):
-    counts = AerSimulator().run(lowered(circuit), shots=40, seed_simulator=1).result().get_counts()
-    return int(max(counts, key=counts.get).split()[-1], 2)
+def sector_levels(h, particles=None):
+    up, down = particles or h.num_particles
+    states, half = np.arange(2**h.num_modes), h.num_modes // 2
+    kept = (np.bitwise_count(states % 2**half) == up) & (np.bitwise_count(states >> half) == down)
+    return np.linalg.eigvalsh(h.to_sparse_pauli_op().to_matrix(True)[kept][:, kept].toarray())
 
 
-def test_h2_by_both_routes():
-    h = example_molecule("h2")
-    found = estimate_energy(h, seed=3)
-    assert abs(found.energy - H2_FCI) <= found.error <= 1e-3
+def noise_model(strength):
+    noise = NoiseModel()
+    noise.add_all_qubit_quantum_error(depolarizing_error(strength, 2), ["cx"])
+    return noise
+
+
+@pytest.mark.parametrize("method", ["trotter", "walk", "factorized"])
+@pytest.mark.parametrize("name", FCI)
+def test_molecules_by_every_route(name, method):
+    h = example_molecule(name)
+    found = estimate_energy(h, method, seed=3)
+    assert abs(found.lowest - FCI[name]) <= found.error <= 1e-3
+    assert found.energy == found.lowest == found.levels[0][0] and found.levels[0][1] > 0.9
     assert sum(found.distribution.values()) == pytest.approx(1)
-    assert found == estimate_energy(h, seed=3) and "energy" in repr(found)
-    found = estimate_energy(h, "walk", 0.2, seed=3)
-    assert abs(found.energy - H2_FCI) <= found.error <= 0.2
+    assert found.emulated and "emulated" in repr(found)
+    exact = sector_levels(h)
+    assert all(abs(exact - energy).min() <= 2 * found.error for energy, _ in found.levels)
 
 
-@settings(max_examples=8)
+def test_a_seed_repeats_a_run():
+    h = example_molecule("h2")
+    for precision in (1e-3, 0.1):
+        assert estimate_energy(h, "trotter", precision, 2**63) == estimate_energy(
+            h, "trotter", precision, 2**63
+        )
+
+
+@pytest.mark.parametrize(
+    ("h", "method", "precision"),
+    [
+        (example_molecule("h2"), "trotter", 0.03),
+        (hubbard(1, 2, num_particles=(1, 1)), "trotter", 0.2),
+        (hubbard(1, 2, num_particles=(1, 1)), "walk", 1.0),
+    ],
+)
+def test_emulation_agrees_with_gates_on_aer(h, method, precision):
+    gates, emulated = (
+        estimate_energy(h, method, precision, 0, shots=50_000, emulate=emulate)
+        for emulate in (False, True)
+    )
+    assert (gates.run, emulated.run) == ("aer", "emulated") and gates.cost == emulated.cost
+    first, second = gates.distribution, emulated.distribution
+    assert sum(abs(first.get(e, 0) - second.get(e, 0)) for e in {*first, *second}) / 2 < 0.012
+
+
+def test_emulation_reads_the_trotter_error_and_not_the_exact_energy():
+    h = hubbard(1, 2, num_particles=(1, 1))
+    found = estimate_energy(h, precision=0.05, seed=0, shots=10**7, emulate=True)
+    # The two outcomes beside a phase have amplitudes in the inverse ratio of their distances.
+    near = [item for item in found.distribution.items() if abs(item[0] - found.lowest) < 0.1]
+    energies, shares = np.array(sorted(near, key=lambda item: -item[1])[:2]).T
+    read = np.average(energies, weights=np.sqrt(shares))
+    assert 1e-3 < abs(read - sector_levels(h)[0]) <= 0.05 / 4
+
+
+def test_an_excited_level_that_is_read_most_often_is_not_taken_for_the_lowest():
+    h = hubbard(2, 2, num_particles=(2, 2))
+    with pytest.warns(UserWarning, match="is not the lowest level"):
+        found = estimate_energy(h, precision=0.01, seed=0, initial_state=hartree_fock_state(h))
+    assert found.lowest == pytest.approx(-2.1027, abs=found.error) and found.energy > -1
+    assert found.least_weight < found.levels[0][1] < 0.15
+    assert repr(found).splitlines()[1].startswith("lowest energy")
+
+
+@pytest.mark.parametrize(
+    ("shape", "interaction", "periodic", "particles"),
+    [
+        ((2, 2), 8.0, True, (2, 2)),
+        ((1, 5), 4.0, True, (2, 2)),
+        # In these two the determinant of least energy has no weight in the ground state.
+        ((2, 3), 4.0, True, (3, 3)),
+        ((1, 6), 8.0, True, (2, 2)),
+    ],
+)
+def test_the_ground_level_of_hubbard_models(shape, interaction, periodic, particles):
+    h = hubbard(*shape, interaction=interaction, periodic=periodic, num_particles=particles)
+    found = estimate_energy(h, precision=0.01, seed=1)
+    assert abs(found.lowest - sector_levels(h)[0]) <= found.error <= 0.01
+
+
+@pytest.mark.parametrize(("atom", "distance"), [("H", 1.5), ("H", 3.1), ("H", 6.0), ("Li", 4.5)])
+def test_the_ground_level_of_stretched_bonds(atom, distance):
+    gto = pytest.importorskip("pyscf.gto")
+    molecule = gto.M(atom=f"{atom} 0 0 0; H 0 0 {distance}", basis="sto-3g", verbose=0)
+    h = FermionHamiltonian.from_pyscf(molecule)
+    found = estimate_energy(h, seed=0)
+    assert abs(found.lowest - sector_levels(h)[0]) <= found.error <= 1e-3
+
+
+@pytest.mark.parametrize("method", ["trotter", "walk", "factorized"])
+def test_a_state_with_other_particles_gets_their_energy(method):
+    h = example_molecule("h2")
+    found = estimate_energy(
+        h, method, seed=0, initial_state=hartree_fock_state(h, num_particles=(1, 0))
+    )
+    assert abs(found.energy - sector_levels(h, (1, 0))[0]) <= found.error
+
+
+def test_a_state_that_mixes_particle_numbers():
+    h, start = example_molecule("h2"), QuantumCircuit(4)
+    start.x(0)
+    start.h(2)
+    found = estimate_energy(h, "walk", seed=0, initial_state=start)
+    heavy = [energy for energy, weight in found.levels if weight > 0.4]
+    assert heavy == pytest.approx([FCI["h2"], sector_levels(h, (1, 0))[0]], abs=found.error)
+    with pytest.raises(ValueError, match="one known number of particles"):
+        estimate_energy(h, "factorized", initial_state=start)
+
+
+def test_a_qubit_operator_goes_by_the_unary_walk():
+    terms = [("ZZ", [k, k + 1], -1.0) for k in range(4)] + [("X", [k], -0.9) for k in range(5)]
+    operator = SparsePauliOp.from_sparse_list(terms, 5)
+    found = estimate_energy(operator, seed=0)
+    assert found.method == "walk"
+    assert abs(found.lowest - np.linalg.eigvalsh(operator.to_matrix())[0]) <= found.error <= 1e-3
+    pair = SparsePauliOp(["XY", "ZI", "II"], [0.6, 0.8, 3.0])
+    found = estimate_energy(pair, precision=0.2, seed=0, emulate=False)
+    assert abs(found.lowest - 2.0) <= found.error
+    with pytest.raises(ValueError, match="not Hermitian"):
+        estimate_energy(SparsePauliOp(["X"], [1j]))
+
+
+@settings(max_examples=6)
 @given(hamiltonians(max_modes=2, max_terms=4))
 def test_the_ends_of_the_spectrum_by_the_walk(case):
     energies, states = np.linalg.eigh(case[1])
     for k in (0, -1):
-        found = estimate_energy(case[0], "walk", 0.2, 0, initial_state=prepared(states[:, k]))
+        found = estimate_energy(
+            case[0], "walk", 0.2, 0, initial_state=prepared(states[:, k]), emulate=True
+        )
         assert abs(found.energy - energies[k]) <= found.error <= 0.2
 
 
@@ -67,22 +178,7 @@ def test_the_ends_of_the_spectrum_do_not_alias(products):
         assert abs(found.energy - energies[k]) <= found.error <= 0.01
 
 
-@pytest.mark.parametrize("form", ["textbook", "single_ancilla", "shared"])
-def test_trotter_forms(form):
-    circuit = trotter_phase_estimation(example_molecule("h2"), 1.0, 4, steps=2, form=form)
-    assert likeliest(circuit) == round(-H2_FCI * 16 / (2 * np.pi))
-
-
-@pytest.mark.parametrize("form", ["textbook", "single_ancilla"])
-def test_walk_forms(form):
-    h, matrix = from_products([(0, 1), (0, 3), (1, 2)], 2)
-    energies, states = np.linalg.eigh(matrix)
-    start = prepared(states[:, 1])
-    m = likeliest(walk_phase_estimation(BlockEncoding(h), 4, form=form, initial_state=start))
-    assert min(m, 16 - m) == round(np.arccos((energies[1] - 0.25) / h.one_norm) * 8 / np.pi)
-
-
-def test_other_samplers_and_the_cost():
+def test_a_given_sampler_gets_real_gates_whose_cost_is_reported():
     class Recorder(BaseSamplerV2):
         def run(self, pubs, *, shots=None):
             self.circuit = pubs[0]
@@ -91,47 +187,97 @@ def test_other_samplers_and_the_cost():
     h, recorder = example_molecule("h2"), Recorder()
     for sampler in (StatevectorSampler(seed=0), recorder):
         found = estimate_energy(h, precision=0.3, sampler=sampler)
-        assert abs(found.energy - H2_FCI) <= found.error
+        assert abs(found.energy - FCI["h2"]) <= found.error and found.run == "sampler"
     built = count_resources(recorder.circuit)
     for name in ("num_qubits", "t_count", "rotation_count", "two_qubit_count"):
         assert getattr(found.cost, name) == getattr(built, name)
     assert found.cost.depth >= built.depth and "unitary" not in recorder.circuit.count_ops()
 
 
-@pytest.mark.parametrize("most_tried", [20_000, 0])
-def test_hartree_fock_in_any_orbital_order(monkeypatch, most_tried):
-    monkeypatch.setattr(initial_state, "_MOST_TRIED", most_tried)
-    order = [4, 1, 6, 3, 0, 5, 2]
-    h = example_molecule("h2o").reorder([*order, *(7 + k for k in order)])
-    energy = Statevector(hartree_fock_state(h)).expectation_value(h.to_sparse_pauli_op())
-    assert energy == pytest.approx(-74.96304853546741, abs=1e-8)
+def test_a_pass_manager_fits_the_circuit_to_a_backend():
+    backend = GenericBackendV2(9, seed=0, noise_info=False)
+    manager = generate_preset_pass_manager(1, backend, seed_transpiler=0)
+    sampler = BackendSamplerV2(backend=backend, options={"seed_simulator": 1})
+    found = estimate_energy(
+        example_molecule("h2"), precision=0.5, sampler=sampler, pass_manager=manager, shots=100
+    )
+    assert abs(found.lowest - FCI["h2"]) <= found.error
+    with pytest.raises(ValueError, match="could not fit a circuit of 10 qubits"):
+        estimate_energy(
+            example_molecule("h2"), precision=0.1, sampler=sampler, pass_manager=manager
+        )
 
 
 def test_a_noise_model_reaches_the_gates():
-    noise = NoiseModel()
-    noise.add_all_qubit_quantum_error(depolarizing_error(0.2, 2), ["cx"])
     h, shares = example_molecule("h2"), []
-    for backend in (AerSimulator(), AerSimulator(noise_model=noise)):
+    for backend in (AerSimulator(), AerSimulator(noise_model=noise_model(0.2))):
         sampler = BackendSamplerV2(backend=backend, options={"seed_simulator": 1})
-        found = estimate_energy(h, precision=2.0, sampler=sampler, shots=100)
+        found = estimate_energy(h, precision=1.0, sampler=sampler, shots=100)
         shares.append(found.distribution[found.energy])
-    assert shares[0] > 0.6 > 0.4 > shares[1]
+        assert len(found.levels) == 1
+    assert shares[0] > 0.4 > 0.3 > shares[1]
+
+
+@pytest.mark.parametrize(
+    ("sampler", "precision"),
+    [
+        (AerSampler(options={"backend_options": {"noise_model": noise_model(1e-5)}}), 0.01),
+        (AerSampler(options={"run_options": {"noise_model": noise_model(1e-5)}}), 0.01),
+        (BackendSamplerV2(backend=GenericBackendV2(20, seed=0)), 0.01),
+        (StatevectorSampler(), 1e-6),
+    ],
+)
+def test_the_guard_knows_the_sampler_and_its_advice_is_taken(monkeypatch, sampler, precision):
+    h = example_molecule("h2")
+    with pytest.raises(TooLargeError, match="Leave out sampler") as refusal:
+        estimate_energy(h, precision=precision, sampler=sampler)
+    advised = float(re.search(r"precision=([0-9.e-]+)", str(refusal.value))[1])
+    monkeypatch.setattr(running.Experiment, "circuit", lambda *_: None)
+    monkeypatch.setattr(running, "sample_phase", lambda *_: {0: 1000})
+    assert estimate_energy(h, precision=advised, sampler=sampler).error <= advised
+
+
+def test_progress_rises_to_the_end_and_can_stop_the_run():
+    h, seen = example_molecule("h4"), []
+    estimate_energy(h, progress=lambda done, total: seen.append(done / total))
+    assert seen == sorted(seen) and seen[-1] == 1 and len(set(seen)) > 10
+
+    def stop(done, total):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        estimate_energy(h, progress=stop)
+
+
+def test_no_warning_where_the_lowest_level_is_the_heaviest():
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert len(estimate_energy(example_molecule("h4"), seed=0).levels) > 1
 
 
 def test_refusals():
-    h = example_molecule("h2")
-    for method in ("trotter", "walk"):
-        with pytest.raises(TooLargeError, match=r"qubits and about .* T gates"):
-            estimate_energy(example_molecule("lih"), method)
-    with pytest.raises(TooLargeError, match="estimate_cost"):
-        trotter_phase_estimation(h, 1.0, 40)
+    h, mixed = example_molecule("h2"), QuantumCircuit(4)
+    mixed.h(0)
+    mixed.cx(0, 1)
+    mixed.reset(0)
+    for error, message, arguments in [
+        (ValueError, "must have 4 qubits", {"initial_state": QuantumCircuit(3)}),
+        (ValueError, "must not reset", {"initial_state": mixed}),
+        (ValueError, "precision must be positive", {"precision": 0}),
+        (ValueError, "precision must be at least", {"precision": 1e-14}),
+        (ValueError, "runs no gates", {"emulate": True, "sampler": StatevectorSampler()}),
+        (TypeError, "progress must be", {"progress": True}),
+        (TooLargeError, "Leave out", {"method": "factorized", "emulate": False}),
+    ]:
+        with pytest.raises(error, match=message):
+            estimate_energy(h, **arguments)
+    with pytest.raises(TooLargeError, match="active space"):
+        estimate_energy(hubbard(4, 4, num_particles=(8, 8)))
+    with pytest.raises(TooLargeError, match="Leave out sampler"):
+        estimate_energy(example_molecule("n2"), sampler=AerSampler())
+    with pytest.raises(TooLargeError, match="at most 8,192"):
+        estimate_energy(FermionHamiltonian.from_majorana({(0, 1, 2, 3): 1.0}, 1_100_000))
     with pytest.raises(ValueError, match="num_particles is unknown"):
         estimate_energy(hubbard(1, 2))
-    with pytest.raises(ValueError, match="does not fit"):
-        hartree_fock_state(h, num_particles=(3, 0))
-    with pytest.raises(ValueError, match="must have 4 qubits"):
-        estimate_energy(h, initial_state=QuantumCircuit(3))
-    with pytest.raises(ValueError, match="precision must be positive"):
-        estimate_energy(h, precision=0)
     with pytest.raises(ValueError, match="only energy"):
         estimate_energy(FermionHamiltonian.from_majorana({}, 2, constant=1.0))

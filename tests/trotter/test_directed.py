@@ -126,14 +126,12 @@ def test_the_window_holds_the_ground_energy():
     h = hubbard(1, 4, interaction=6.0)
     states = np.arange(256)
     sector = (np.bitwise_count(states & 15) == 2) & (np.bitwise_count(states >> 4) == 1)
-
-    def lowest(h):
-        return np.linalg.eigvalsh(h.to_sparse_pauli_op().to_matrix()[sector][:, sector])[0]
-
-    # With three particles, U n_up n_down is (U / 4) Z_up Z_down and 3 U / 2 - U in all.
-    floor = lowest(hubbard(1, 4, interaction=0.0)) + 3.0 - 6.0
-    width = ground_window(find_layers(h), [(range(4), 2), (range(4, 8), 1)])
-    assert floor <= lowest(h) <= floor + width < floor + 12
+    matrix = h.to_sparse_pauli_op().to_matrix()
+    lowest = np.linalg.eigvalsh(matrix[sector][:, sector])[0]
+    low, high = ground_window(find_layers(h), [(range(4), 2), (range(4, 8), 1)])
+    assert low <= lowest - h.constant <= high < low + 12
+    low, high = ground_window(find_layers(h), None)
+    assert low <= np.linalg.eigvalsh(matrix)[0] - h.constant <= high
 
 
 def test_other_hamiltonians_have_no_layers():

@@ -1,72 +1,170 @@
-"""Phase estimation of a product formula."""
+"""The route by Trotter steps whose control sets the direction of time."""
 
 import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from qiskit import QuantumCircuit
 
 from ..._checks import TooLargeError
-from ...hamiltonians import FermionHamiltonian
-from ...simulation.matrices import MAX_DENSE_MODES, matrix_of
-from ...trotter import count_trotter, trotter_circuit
+from ..._progress import Progress
+from ...simulation.krylov import Spectrum, step_spectrum
 from ...trotter.bound import error_constant
-from ..budget import MODEL_SHARE
-from .base import Call, CountedCall, Route
+from ...trotter.directed import DirectedStep, LatticeStep, PackedStep, StepCount, find_layers
+from ...trotter.schedules.blocks import check_hamiltonian
+from ...trotter.schedules.schedule import MAX_MODES
+from ..powers import labelled
+from ..survey import Survey
+from .base import RUN_MODEL_SHARE, Call, NotApplicableError, Request, Route
+from .trotter_error import ErrorModel, LatticeModel, PackedModel, Window, step_emulator, window_of
 
-_MAX_PACKED_TERMS = 20_000
+_MODEL_SHARES = np.geomspace(0.04, 0.6, 28).tolist()
+_STEPS_PER_CALL = (1, 3, 5, 7)
+"""With these, some ``2**bits - 1`` calls come close to any number of steps."""
+
+
+@dataclass
+class TrotterCall(Call):
+    """``repeats`` directed steps of length ``dt``, whose energies lie round ``centre``.
+
+    Between the two values of the control the phase is ``-2 * (E - constant) * repeats * dt``.
+    Every power is two-sided.
+    """
+
+    formula: DirectedStep
+    dt: float
+    repeats: int
+    centre: float
+    drift: float
+    assumption: str = ""
+    merges_steps = True
+
+    def __post_init__(self) -> None:
+        self.energy_per_radian = 1 / (2 * self.repeats * self.dt)
+
+    def steps(self, calls: int, two_sided: bool = False) -> int:
+        return calls * self.repeats
+
+    def count(self, calls: int, two_sided: bool = False) -> StepCount:
+        return self.formula.count(self.steps(calls))
+
+    def step(self, steps: int = 1) -> QuantumCircuit:
+        return self.formula.circuit(self.dt, steps)
+
+    def power(
+        self, calls: int, two_sided: bool = False, *, named_blocks: bool = False
+    ) -> QuantumCircuit:
+        steps = self.steps(calls)
+        return labelled(self.step(steps), f"step^{steps}", named_blocks)
+
+    def energy(self, turns: float) -> float:
+        from_centre = math.remainder(turns - float(self.turns(np.array(self.centre))), 1)
+        return self.centre - 2 * math.pi * self.energy_per_radian * from_centre
+
+    def turns(self, energies: np.ndarray) -> np.ndarray:
+        return (self.formula.h.constant - energies) / (2 * math.pi * self.energy_per_radian)
+
+    def spectrum(self, survey: Survey, progress: Progress) -> Spectrum:
+        assert isinstance(self.formula, PackedStep)
+        emulator, options = step_emulator(self.formula, survey.sector), self.formula.options
+        return step_spectrum(
+            lambda state: emulator.apply(state, self.dt, options),
+            survey.state,
+            self.dt,
+            self.centre,
+            survey.goal(of_step=True),
+            progress,
+        )
 
 
 class TrotterRoute(Route):
-    """Second-order steps, whose energy error is ``constant * dt**2`` if that is given."""
+    """Second-order steps, which shift an energy by ``W * dt**2``."""
 
-    def __init__(
-        self, h: FermionHamiltonian, precision: float, constant: float | None = None
-    ) -> None:
-        super().__init__(h, precision)
-        self._constant = constant
-        # The whole spectrum, and the error either side, fits one turn of phase.
-        self._time = math.pi / (1.05 * h.one_norm + 2 * precision)
+    name = "trotter"
 
-    @property
-    def energy_per_radian(self) -> float:
-        return 1 / self._time
-
-    def build(self) -> Call:
-        steps, drift, _ = self._steps()
-        return Call(trotter_circuit(self.h, self._time / steps, order=2, controls=1), steps, drift)
-
-    def count(self) -> CountedCall:
-        schedule = "packed" if self.h.num_terms <= _MAX_PACKED_TERMS else "ski_lift"
-        try:
-            step = count_trotter(self.h, order=2, schedule=schedule, controls=1, ancillas=True)
-        except TooLargeError:
-            step = count_trotter(self.h, order=2, schedule="ski_lift", controls=1, ancillas=True)
-        steps, drift, grounds = self._steps()
-        return CountedCall(step, steps, drift, f"The Trotter step count assumes {grounds}.")
-
-    def energy(self, outcome: int, size: int) -> float:
-        angle = 2 * math.pi * outcome / size + self.h.constant * self._time
-        return self.h.constant - math.remainder(angle, 2 * math.pi) / self._time
-
-    def _steps(self) -> tuple[int, float, str]:
-        """The steps of a call, the most that they shift an energy, and on what grounds."""
-        h, time, constant = self.h, self._time, self._constant
-        allowed = MODEL_SHARE * self.precision
-        if constant is None and h.num_modes <= MAX_DENSE_MODES:
-            energies, states = np.linalg.eigh(h.to_sparse_pauli_op().to_matrix())
-            steps, grounds = 1, "the operator-norm error of one step, measured on its matrix"
-            for _ in range(6):
-                exact = states * np.exp(-1j * energies * time / steps) @ states.conj().T
-                found = matrix_of(trotter_circuit(h, time / steps, order=2))
-                distance = float(np.linalg.norm(found - exact, 2))
-                error = 2 * math.asin(min(distance / 2, 1)) * steps / time
-                if error <= allowed:
-                    return steps, error, grounds
-                steps = math.ceil(1.02 * steps * math.sqrt(error / allowed))
-        grounds = f"an energy error of {constant} * dt^2, as given"
-        if constant is None:
-            constant = error_constant(h)
-            grounds = (
-                f"the worst-case energy error {constant:.3g} * dt^2, from the terms' commutators"
+    def __init__(self, request: Request) -> None:
+        super().__init__(request)
+        if request.on_qubits:
+            raise NotApplicableError("the Trotter route does not take a SparsePauliOp")
+        if self.h.num_modes > MAX_MODES:
+            raise TooLargeError(
+                f"the Trotter route takes at most {MAX_MODES:,} modes, got {self.h.num_modes:,}"
             )
-        steps = max(math.ceil(time * math.sqrt(constant / allowed)), 1)
-        return steps, constant * (time / steps) ** 2, grounds
+        try:
+            check_hamiltonian(self.h)
+        except ValueError as refusal:
+            raise NotApplicableError(str(refusal)) from refusal
+        self._layers = find_layers(self.h)
+
+    @cached_property
+    def _packed(self) -> tuple[PackedModel, list[PackedStep]]:
+        steps = [PackedStep(self.h, ancillas=ancillas) for ancillas in (True, False)]
+        return PackedModel(self.request, steps[1]), steps
+
+    @cached_property
+    def _lattice_model(self) -> ErrorModel:
+        assert self._layers is not None
+        return LatticeModel(self.request, self._layers)
+
+    def _formulas(self, max_qubits: int | None) -> Iterator[tuple[DirectedStep, ErrorModel]]:
+        if self._layers is not None:
+            room = None if max_qubits is None else max(max_qubits - 1 - self.h.num_modes, 0)
+            measured = self.request.measured
+            step = LatticeStep(self.h, self._layers, max_ancillas=room, measured=measured)
+            yield step, self._lattice_model
+        model, (wide, narrow) = self._packed
+        # On a lattice the packed step can win only through an error that is measured.
+        if self._layers is None or model.is_measured:
+            yield wide, model
+            if max_qubits is not None and wide.count(1).num_qubits > max_qubits:
+                yield narrow, model
+
+    def candidates(self, max_qubits: int | None, progress: Progress) -> Iterator[Call]:
+        for formula, model in self._formulas(max_qubits):
+            formula.count(1)  # a step that is too large is refused before its error is sought
+            progress(1, 4)
+            constant, window = model.constant, model.window
+            assumption = f"The Trotter route assumes {model.grounds}."
+            for repeats in _STEPS_PER_CALL:
+                longest = window.longest_call / repeats
+                lengths = (_length(constant, share * self.precision) for share in _MODEL_SHARES)
+                for dt in sorted({min(length, longest) for length in lengths}):
+                    drift = constant * dt**2
+                    yield TrotterCall(formula, dt, repeats, window.centre, drift, assumption)
+
+    def confirm(self, call: Call) -> bool:
+        assert isinstance(call, TrotterCall)
+        return not isinstance(call.formula, PackedStep) or self._packed[0].confirm(call.dt)
+
+    def for_running(self, survey: Survey | None, progress: Progress) -> Call:
+        step, allowed = PackedStep(self.h), RUN_MODEL_SHARE * self.precision
+        window = window_of(self.request, None if survey is None else survey.window())
+        time = _call_time(window, self.precision)
+        if survey is None:
+            constant = error_constant(self.h)
+            repeats = max(math.ceil(time / _length(constant, allowed)), 1)
+            dt = time / repeats
+            return TrotterCall(step, dt, repeats, window.centre, constant * dt**2)
+        emulator, repeats = step_emulator(step, survey.sector), 1
+        while True:
+            progress(repeats.bit_length(), repeats.bit_length() + 2)
+            dt = time / repeats
+            drift = survey.largest_shift(
+                lambda energy, state, dt=dt: emulator.energy_shift(energy, state, dt, step.options)  # type: ignore[misc]
+            )
+            if drift <= 0.9 * allowed:  # the shift is found to first order only
+                return TrotterCall(step, dt, repeats, window.centre, drift / 0.9)
+            repeats = math.ceil(1.1 * repeats * math.sqrt(drift / allowed))
+
+
+def _length(constant: float, drift: float) -> float:
+    """The length of a step that shifts an energy by ``drift``."""
+    return math.sqrt(drift / constant) if constant else math.inf
+
+
+def _call_time(window: Window, precision: float) -> float:
+    """The time of a call at which some number of bits just reaches the precision."""
+    spacing = 0.999 * (1 - RUN_MODEL_SHARE) * precision
+    return math.pi / (spacing * 2 ** max(math.ceil(math.log2(window.width / spacing)), 2))

@@ -1,4 +1,4 @@
-"""``fermion-select energy``: an energy by phase estimation on Aer."""
+"""``fermion-select energy``: energies by phase estimation."""
 
 from dataclasses import asdict
 from typing import Annotated
@@ -8,25 +8,52 @@ import typer
 from ..inputs import PrecisionOption, Source, takes_hamiltonian
 from ..outputs import JsonOption, SeedOption, progress, report
 
+_MAX_EXACT_DIMENSION = 100_000
+
 
 @takes_hamiltonian
 def command(
     source: Source,
-    method: Annotated[str, typer.Option(help="trotter or walk.")] = "trotter",
+    method: Annotated[str, typer.Option(help="trotter, walk or factorized.")] = "trotter",
     precision: PrecisionOption = 1e-3,
     shots: Annotated[int, typer.Option(min=1, help="Readings of the phase.")] = 1000,
     seed: SeedOption = 0,
+    emulate: Annotated[
+        bool | None,
+        typer.Option(
+            "--emulate/--gates",
+            help="Emulate, or run gates on Aer. By default gates run if that is quick.",
+            show_default=False,
+        ),
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Estimate an energy on Aer, from the Hartree-Fock state."""
+    """Estimate the lowest energy by phase estimation, from a mean-field state."""
     with progress() as show:
         show("Reading the Hamiltonian")
         from ...algorithms import estimate_energy
+        from ...simulation.sector import ground_energy, particle_sector
 
         name, h = source.load()
         if h.num_particles is None:
             raise ValueError(f"{name} does not say how many electrons it has: give --particles")
-        show("Running phase estimation on Aer")
-        found = estimate_energy(h, method, precision, seed, shots=shots)
-    data = {"hamiltonian": name, **asdict(found), "distribution": list(found.distribution.items())}
-    report(as_json, data, f"{name}: {found.energy:.6f} +- {found.error:.2g}", found.table())
+        update = show.counting("Estimating the phase")
+        found = estimate_energy(
+            h, method, precision, seed, shots=shots, emulate=emulate, progress=update
+        )
+        show("Finding the exact energy")
+        is_small = particle_sector(h).dimension <= _MAX_EXACT_DIMENSION
+        exact = ground_energy(h) if is_small else None
+    data = {
+        "hamiltonian": name,
+        **asdict(found),
+        "distribution": list(found.distribution.items()),
+        "lowest": found.lowest,
+        "exact": exact,
+    }
+    lines = [f"{name}: {found.lowest:.6f} +- {found.error:.2g}"]
+    if exact is not None:
+        lines.append(f"exact ground energy: {exact:.6f} (off by {found.lowest - exact:+.2g})")
+        if found.lowest - exact > 2 * found.error:
+            lines.append("The ground level was not seen: more --shots may find it.")
+    report(as_json, data, *lines, found.table())

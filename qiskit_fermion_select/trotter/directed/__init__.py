@@ -4,8 +4,8 @@ A symmetric product formula with all its angles negated is its own inverse. So a
 control on both sides of each rotation gives a *directed* step: U where the control is 1, and the
 inverse of U where it is 0. That has half the rotations of a controlled step and twice its phase.
 
-``step`` says what such a step offers and adds the control. ``packed`` directs the package's usual
-second-order step. ``lattice_step`` is for Hamiltonians of hops and densities, which ``lattice``
+``step`` says what such a step offers and adds the control. ``packed`` directs a step of
+``trotter_circuit``. ``lattice_step`` is for Hamiltonians of hops and densities, which ``lattice``
 cuts into *layers* of disjoint *tiles*: single bonds, and *plaquettes*, which are rings of four
 equal hops. The equal rotations of a layer go through their Hamming weight. ``lattice_error``
 bounds that step's error. See Campbell, "Early fault-tolerant simulations of the Hubbard model",
@@ -15,6 +15,6 @@ https://arxiv.org/abs/2012.09238.
 from .lattice import find_layers
 from .lattice_step import LatticeStep
 from .packed import PackedStep
-from .step import DirectedStep, StepCount
+from .step import DirectedStep, StepCount, add_counts
 
-__all__ = ["DirectedStep", "LatticeStep", "PackedStep", "StepCount", "find_layers"]
+__all__ = ["DirectedStep", "LatticeStep", "PackedStep", "StepCount", "add_counts", "find_layers"]

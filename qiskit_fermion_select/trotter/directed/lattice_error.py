@@ -19,6 +19,8 @@ from scipy.sparse.csgraph import connected_components
 from .lattice import Layers, symmetric
 
 _MAX_DIAGONALISED = 1500
+Filling = Sequence[tuple[Sequence[int], int | None]]
+"""Sets of modes that no hop leaves, each with its number of particles if that is known."""
 
 
 class ErrorConstants(NamedTuple):
@@ -42,24 +44,29 @@ def error_constants(layers: Layers) -> ErrorConstants:
     return ErrorConstants(rigorous, twice_diagonal / 24 + splitting.estimated)
 
 
-def ground_window(layers: Layers, filling: Sequence[tuple[Sequence[int], int]]) -> float:
-    """The width of an interval that is known to hold the ground energy.
+def ground_window(layers: Layers, particles: Filling | None) -> tuple[float, float]:
+    """Two values of ``H - constant`` between which the ground energy is known to lie.
 
-    The energy is above that of the hops alone plus the least of D, and below that of the Fermi
-    sea. ``filling`` has sets of modes that no hop leaves, with the particles in each.
+    It is above that of the hops alone plus the least of D, and below that of the Fermi sea.
+    Without ``particles`` it is the lowest energy of any number of them.
     """
-    norm = float(abs(layers.couplings).sum() + abs(layers.fields).sum())
-    matrices, size = layers.hopping_matrices(), len(layers.fields)
-    if not matrices or size > 2 * _MAX_DIAGONALISED:
-        return 2 * norm
-    hopping, density = sum(matrices[1:], matrices[0]).toarray(), np.zeros((size, size))
-    for modes, particles in filling:
-        block = np.ix_(modes, modes)
-        filled = np.linalg.eigh(hopping[block])[1][:, :particles]
-        density[block] = filled @ filled.T
-    z, (p, q) = 1 - 2 * density.diagonal(), layers.pairs.T
-    in_the_sea = layers.fields @ z + layers.couplings @ (z[p] * z[q] - 4 * density[p, q] ** 2)
-    return norm + float(in_the_sea)
+    size = len(layers.fields)
+    one_body = sum(layers.hopping_matrices(), sparse.diags_array(-2 * layers.uniform)).tocsr()
+    if particles is None:
+        number, parts = connected_components(one_body, directed=False)
+        particles = [(np.flatnonzero(parts == part).tolist(), None) for part in range(number)]
+    free_energy, orbitals = float(layers.uniform.sum()), [np.zeros((size, 0))]
+    for modes, count in particles:
+        energies, states = np.linalg.eigh(one_body[list(modes)][:, list(modes)].toarray())
+        filled = int((energies < 0).sum()) if count is None else count
+        free_energy += float(energies[:filled].sum())
+        orbitals.append(np.zeros((size, filled)))
+        orbitals[-1][list(modes)] = states[:, :filled]
+    sea, (p, q) = np.hstack(orbitals), layers.pairs.T
+    z, exchange = 1 - 2 * (sea**2).sum(axis=1), (sea[p] * sea[q]).sum(axis=1)
+    in_the_sea = layers.fields @ z + layers.couplings @ (z[p] * z[q] - 4 * exchange**2)
+    least = -abs(layers.couplings).sum() - abs(layers.fields).sum()
+    return free_energy + float(least), free_energy + float(in_the_sea)
 
 
 def _norm(matrix: sparse.csr_array) -> float:

@@ -99,7 +99,7 @@ class LatticeStep(DirectedStep):
                     emit_phasing(gates, qubits, angle, first_work, measured=self._measured)
         return gates
 
-    def count(self, steps: int) -> StepCount:
+    def _count(self, steps: int) -> StepCount:
         passes = [
             *((layer, steps) for layer, _ in self._sweep()),
             *((layer, steps + 1) for layer in self._diagonal),

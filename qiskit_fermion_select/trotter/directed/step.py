@@ -1,7 +1,8 @@
 """What every directed step offers, and the control that directs it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
 
@@ -24,15 +25,41 @@ class StepCount(NamedTuple):
     rotation_depth: int
 
 
+def add_counts(counts: Iterable[tuple[StepCount, int]]) -> StepCount:
+    """The cost of circuits in a row, each run so many times."""
+    width = t_depth = rotation_count = rotation_depth = 0
+    t_parts: dict[str, int] = {}
+    for count, times in counts:
+        width = max(width, count.num_qubits)
+        for name, t_count in count.t_parts.items():
+            t_parts[name] = t_parts.get(name, 0) + times * t_count
+        t_depth += times * count.t_depth
+        rotation_count += times * count.rotation_count
+        rotation_depth += times * count.rotation_depth
+    return StepCount(width, t_parts, t_depth, rotation_count, rotation_depth)
+
+
 class DirectedStep(ABC):
     """A symmetric product formula U for ``exp(-i (H - h.constant) dt)``, or its inverse."""
 
     def __init__(self, h: FermionHamiltonian) -> None:
         self.h = h
 
-    @abstractmethod
+    @cached_property
+    def _one_and_two(self) -> tuple[StepCount, StepCount]:
+        return self._count(1), self._count(2)
+
     def count(self, steps: int) -> StepCount:
         """The cost of ``circuit(dt, steps)``, at a ``dt`` that makes no angle special."""
+        one, two = self._one_and_two  # each further step adds as many gates as the second
+        total = add_counts([(one, 2 - steps), (two, steps - 1)])
+        return total._replace(
+            t_depth=steps * one.t_depth, rotation_depth=steps * one.rotation_depth
+        )
+
+    @abstractmethod
+    def _count(self, steps: int) -> StepCount:
+        """The same, worked out in full."""
 
     @abstractmethod
     def _gates(self, dt: float, steps: int) -> tuple[GateList, int]:
