@@ -25,6 +25,7 @@ _RANDOM_ROWS = (
     *((5, 4, 7.21, 825.5), (7, 4, 7.13, 10416.0)),
 )
 _SAMPLES = 50
+_SEEDS = 10
 
 
 def _random(dimension: int, n: int, seed: int) -> CubicPhase:
@@ -75,7 +76,9 @@ def run() -> list[Part]:
         phase = CubicPhase(d, triples[-1][-1] + 1, dict.fromkeys(triples, 1))
         name, ours = f"{count} CCZ{', one qudit shared' * shared}, d = {d}", _row([phase])
         cczs.append((name, *ours, *_mean([_disguised(phase)], "auto"), *paper))
-        worse += [name] if ours[2] is not None and ours[2] > paper[0] else []
+        counts = [synthesize(phase, "dam", seed).m_count for seed in range(_SEEDS)]
+        if misses := sum(found > paper[0] for found in counts):
+            worse.append(f"{name} ({misses} of them)")
     randoms = [
         (f"{n} qudits, d = {d}", *_row([_random(d, n, seed) for seed in range(_SAMPLES)]), *paper)
         for d, n, *paper in _RANDOM_ROWS
@@ -84,11 +87,14 @@ def run() -> list[Part]:
     theirs = ("paper's DAM", "paper's DAM, s")
     large = [(n, *isolated(_large, n)) for n in (10, 30, 100)]
     return [
-        "M counts at the default effort and seed, so `dam` is a single run. The paper's times are "
+        "M counts at the default effort and seed, so `dam` is a single run. Ours are counted on "
+        "checked sums of cubes. The paper's are quoted from Table 1 of Heyfron and Campbell, "
+        "[arXiv:1902.05634](https://arxiv.org/abs/1902.05634), with times "
         "from its own machine. `exhaustive` is run on 3 qudits only. Disguised means after a "
         "random invertible change of variables.",
         Table((*ours_columns, "auto, disguised", "disguised, s", *theirs), cczs, "CCZ circuits"),
-        f"Here the paper's DAM beats our single `dam` run on: {'; '.join(worse) or 'none'}.",
+        f"A run of `dam` is random. Over the first {_SEEDS} seeds, the rows on which some run is "
+        f"above the paper's count are: {'; '.join(worse) or 'none'}.",
         Table((*ours_columns, *theirs), randoms, "Random cubics"),
         f"Means of {_SAMPLES} inputs, and the longest time. Each cubic "
         "monomial has a random non-zero coefficient with probability 1/2. The paper does not "

@@ -73,6 +73,12 @@ def _canonical(circuit: QuantumCircuit, xx: Any, yy: Any, zz: Any) -> None:
     circuit.rzz(zz, 0, 1)
 
 
+_IN_BOTH = "id x y z h s sdg t tdg rx ry rz u1 u2 u3 cx cy cz ch crz ccx"
+QELIB1 = frozenset(f"{_IN_BOTH} cu1 cu3".split())
+"""The gates of the original ``qelib1.inc``, which every reader of OpenQASM 2 has."""
+STDGATES = frozenset(f"{_IN_BOTH} p sx cp crx cry cu swap cswap".split())
+"""The gates of ``stdgates.inc``, without their second names."""
+
 QISKIT = {
     name: KnownGate(len(gate.params), gate.num_qubits, gate.base_class)
     for name, gate in STANDARD_GATES.items()

@@ -5,10 +5,9 @@ from pathlib import Path
 
 from qiskit import QuantumCircuit, qasm2
 
-from .library import COMMON
+from .library import COMMON, QELIB1
 from .source import LineError, check_size, decode, line_at, without_comments
 
-_QELIB1 = frozenset("u3 u2 u1 cx id x y z h s sdg t tdg rx ry rz cz cy ch ccx crz cu1 cu3".split())  # noqa: SIM905
 _BUILT_IN = frozenset({"U", "CX"})
 _INCLUDE = re.compile(r"""include\s*["']([^"']*)["']""")
 _EXTENSION = re.compile(
@@ -69,7 +68,7 @@ def _undefined_gates(code: str, folder: Path) -> list[qasm2.CustomInstruction]:
     code = _with_includes(code, folder)
     taken = _BUILT_IN | set(re.findall(r"\b(?:gate|opaque|qreg|creg)\s+(\w+)", code))
     if "qelib1.inc" in _INCLUDE.findall(code):
-        taken |= _QELIB1
+        taken |= QELIB1
     known = [
         qasm2.CustomInstruction(name, *gate, builtin=True)
         for name, gate in COMMON.items()

@@ -12,6 +12,7 @@ from .qasm2 import commented_phase, is_extended, read_qasm2
 from .source import decode, without_comments
 
 QASM2, QASM3, QPY = "OpenQASM 2", "OpenQASM 3", "QPY"
+_INSTRUCTIONS = "store|if_else|switch_case|for_loop|while_loop|break_loop|continue_loop"
 
 
 def read_circuit(path: str | os.PathLike[str]) -> QuantumCircuit:
@@ -49,6 +50,9 @@ def _read_qasm(text: str, folder: Path, countable: bool) -> tuple[QuantumCircuit
     code = without_comments(text)
     if not code.strip():
         raise ValueError("it holds no circuit")
+    # Qiskit would take a gate with one of these names for its own instruction.
+    for name in set(re.findall(rf"\bgate\s+({_INSTRUCTIONS})\b", code)):
+        code = re.sub(rf"\b{name}\b", f"{name}_gate", code)
     version = _version(code)
     if version == 2 and not is_extended(code):
         circuit = read_qasm2(code, folder, countable)

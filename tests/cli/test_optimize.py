@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import pytest
 from qiskit import QuantumCircuit, qasm2, qasm3, qpy
@@ -6,6 +7,7 @@ from qiskit.quantum_info import Operator
 
 from qiskit_fermion_select.files.reading import read_circuit, read_with_format
 from tests.reference import circuits as ref
+from tests.reference.files import QASM3, outcome, unitary
 
 HEADER = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[2];\n'
 
@@ -55,7 +57,8 @@ def test_a_files_own_gate_wins_over_qiskits(run_cli, tmp_path):
     [
         ("", "no circuit"),
         (f"{HEADER}foo q[0];", "'foo'"),
-        (f"{HEADER}opaque foo a; foo q[0];", "opaque"),
+        (f"{HEADER}opaque foo a;\nfoo q[0];", "line 5: 'foo' is an opaque"),
+        (f"{QASM3}qubit q; bit c;\nwhile (!c) c = measure q;", "line 4: a 'while' loop"),
         ("OPENQASM 3; qubit q; h", "not OpenQASM 3"),
         ("QISKIT\x0d\x02", "not QPY"),
     ],
@@ -67,3 +70,55 @@ def test_bad_files_leave_the_output_alone(run_cli, tmp_path, content, cause):
     code, _, err = run_cli("optimize", path, "-o", output)
     assert (code, output.read_text()) == (1, "old")
     assert cause in err
+
+
+@pytest.fixture
+def optimized(run_cli, tmp_path):
+    """Optimizes a program; gives the T count, the circuit that is written, and the warnings."""
+
+    def run(text, *options):
+        path, output = tmp_path / "in.qasm", tmp_path / "out.qasm"
+        path.write_text(text)
+        code, out, err = run_cli("optimize", path, "-o", output, "--json", *options)
+        assert code == 0, err
+        return json.loads(out)["after"]["t_count"], read_circuit(output), err
+
+    return run
+
+
+def test_effort_searches_and_the_seed_fixes_the_result(optimized, tmp_path):
+    program = f"{HEADER}qreg r[3]; ccz q[0],q[1],r[0]; ccz q[0],r[1],r[2]; cx r[0],r[1];"
+    program += "ccz q[1],r[1],r[2]; ccz r[0],r[1],r[2];"
+    plain, first, second = (
+        optimized(program, *options) for options in ([], *[["--effort", 1, "--seed", 3]] * 2)
+    )
+    assert first[0] < plain[0]
+    assert first[1] == second[1]
+    assert Operator(first[1]) == Operator(read_circuit(tmp_path / "in.qasm"))
+
+
+def test_measured_uncomputation_moves_on_to_qasm3_if_it_must(optimized):
+    pair = "ccx q[0],q[1],a[0]; cx a[0],a[1]; ccx q[0],q[1],a[0];"
+    program = f"{HEADER}qreg a[2]; creg c[2]; reset a[0]; h q; {pair} h q[0]; {pair}"
+    t_count, circuit, err = optimized(f"{program} measure a -> c;", "--measured")
+    assert (t_count, circuit.cregs[-1].name) == (8, "uncompute")
+    assert "is OpenQASM 3" in err
+    assert {result[-2:] for result in outcome(circuit)} == {"00", "10"}
+
+
+def test_physical_qubits_are_kept(optimized):
+    _, circuit, err = optimized(f"{QASM3}t $3; cx $3, $5; t $3;", "--max-ancillas", 2)
+    assert (circuit.layout is not None, circuit.num_qubits) == (True, 6)
+    assert err == "warning: no qubits are added to a circuit on physical qubits\n"
+
+
+def test_loops_and_inputs_keep_their_phases(optimized, tmp_path):
+    body = "p(0.3) q; t q; p(a) q; t q; rx(0.1 * i) q;"
+    _, after, _ = optimized(f"{QASM3}input float a; qubit q; for int i in [0:2] {{ {body} }}")
+    before = read_circuit(tmp_path / "in.qasm")
+    assert unitary(after.assign_parameters([0.7])) == unitary(before.assign_parameters([0.7]))
+
+
+def test_classical_logic_keeps_its_order(optimized):
+    program = (Path(__file__).parents[1] / "files/samples/pytket_conditions.qasm").read_text()
+    assert outcome(optimized(f"{program}t q[0]; t q[0];")[1]) == {"0100 10101 101"}

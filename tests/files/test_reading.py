@@ -57,6 +57,7 @@ STATIC = {
     ],
     "negctrl @ ctrl @ x q[2], q[0], q[1];": [("x", 2), ("ccx", 2, 0, 1), ("x", 2)],
     "ctrl(2) @ gphase(1) q[0], q[1]; inv @ gphase(2);": [("cp", 1, 0, 1), ("phase", -2)],
+    "gate store a { t a; } store q[1];": [("t", 1)],
     "negctrl @ gphase(1) q[0];": [("x", 0), ("p", 1, 0), ("x", 0)],
     "pow(0.5) @ x q[0]; pow(-3) @ t q[1]; pow(3) @ h q[2];": [
         ("sx", 0),

@@ -102,6 +102,9 @@ def _step(instruction, wires, state, memory):
             bit = wires[instruction.clbits[0]]
             possible = [k for k in (0, 1) if abs(parts[k].data).max() > 1e-9]
             return [(parts[k], memory | {bit: k}, None) for k in possible]
+        case "reset":
+            parts = [state.evolve(Operator([[1 - k, k], [0, 0]]), qubits) for k in (0, 1)]
+            return [(part, memory, None) for part in parts if abs(part.data).max() > 1e-9]
         case "store":
             value, target = _value(operation.rvalue, wires, memory), operation.lvalue
             if target.standalone:

@@ -31,31 +31,91 @@ def command(
         float | None,
         typer.Option(help="Approximate each rotation in Clifford+T to this error, such as 1e-10."),
     ] = None,
+    effort: Annotated[
+        int,
+        typer.Option(min=0, help="1 or more searches for fewer T gates, some seconds for each."),
+    ] = 0,
+    seed: outputs.SeedOption = 0,
+    measured: Annotated[
+        bool,
+        typer.Option(
+            "--measured",
+            help="Allow measurement: a Toffoli onto a qubit that is known to be zero, as after "
+            "a reset, costs 4 T and its uncomputation none.",
+        ),
+    ] = False,
+    qubits_initially_zero: Annotated[
+        bool,
+        typer.Option(
+            "--qubits-initially-zero",
+            help="Every qubit starts in zero. The result is then right for that input only.",
+        ),
+    ] = False,
+    hamming_weight: Annotated[
+        bool,
+        typer.Option(
+            "--hamming-weight", help="Spend the added qubits on making equal rotations fewer."
+        ),
+    ] = False,
     as_json: outputs.JsonOption = False,
 ) -> None:
     """Lower the T count and rotation depth of any circuit."""
     outputs.check_output(output, (*outputs.CIRCUIT_SUFFIXES, ".qasm2"))
+    if hamming_weight and not max_ancillas:
+        raise ValueError("--hamming-weight needs --max-ancillas of 1 or more")
     from qiskit.exceptions import QiskitError
 
     from ...files.reading import QASM2, read_with_format
     from ...resources import cost_table, count_resources
     from ...transpiler import clifford_t_pass_manager
 
-    manager = clifford_t_pass_manager(rotation_error=rotation_error, max_ancillas=max_ancillas)
     with outputs.progress() as show:
+        manager = clifford_t_pass_manager(
+            rotation_error=rotation_error,
+            max_ancillas=max_ancillas,
+            qubits_initially_zero=qubits_initially_zero,
+            effort=effort,
+            seed=seed,
+            progress=show.counting("Searching for fewer T gates"),
+            measured=measured,
+            hamming_weight=hamming_weight,
+        )
         show(f"Reading {file}")
         circuit, kind = read_with_format(file, countable=True)
         try:
             before = count_resources(circuit)
             show("Optimizing")
             result = manager.run(circuit)
-        except QiskitError as error:
-            raise ValueError(f"cannot optimize {file}: {error.message}") from error
+        except (QiskitError, ValueError) as error:
+            raise ValueError(
+                f"cannot optimize {file}: {getattr(error, 'message', error)}"
+            ) from error
         costs = {"before": before, "after": count_resources(result)}
+    if circuit.layout is not None:
+        _warn_of_device(circuit, result, max_ancillas)
     if output is not None:
         _write(result, output, prefer_qasm2=kind == QASM2)
     data = {"file": str(file), **{name: asdict(cost) for name, cost in costs.items()}}
     outputs.report(as_json, data, f"{file} ({kind})", cost_table(costs))
+
+
+def _warn_of_device(before: "QuantumCircuit", after: "QuantumCircuit", max_ancillas: int) -> None:
+    """A circuit on physical qubits was fitted to a device, of which the file says no more."""
+    if max_ancillas:
+        warnings.warn("no qubits are added to a circuit on physical qubits", stacklevel=2)
+    if not _couplings(after) <= _couplings(before):
+        warnings.warn(
+            "the result couples physical qubits that the input does not: route it again",
+            stacklevel=2,
+        )
+
+
+def _couplings(circuit: "QuantumCircuit") -> set[frozenset[int]]:
+    """The pairs of qubits that share a two-qubit gate, once all gates are written out."""
+    from ...resources import elementary_steps
+
+    steps = elementary_steps(circuit, range(circuit.num_qubits + circuit.num_clbits))
+    return {frozenset(wires) for (_, _, two_qubit, _), wires in steps if two_qubit}
 
 
 def _write(circuit: "QuantumCircuit", path: Path, prefer_qasm2: bool) -> None:

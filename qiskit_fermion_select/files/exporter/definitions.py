@@ -21,19 +21,12 @@ from qiskit.circuit.controlflow import BreakLoopOp, ContinueLoopOp
 from qiskit.transpiler.passes import HighLevelSynthesis
 from qiskit.transpiler.passes.synthesis.plugin import HighLevelSynthesisPluginManager
 
-from ..library import COMMON, QISKIT
+from ..library import COMMON, QELIB1, QISKIT, STDGATES
 from .names import Names, angle_text
 
-_IN_BOTH = "id x y z h s sdg t tdg rx ry rz u1 u2 u3 cx cy cz ch crz ccx"
-_LIBRARIES = {
-    2: {
-        **{name: name for name in f"{_IN_BOTH} cu1 cu3".split()},
-        **{"p": "u1", "u": "u3", "cp": "cu1"},
-    },
-    3: {
-        **{name: name for name in f"{_IN_BOTH} p sx cp crx cry cu swap cswap".split()},
-        **{"u": "U", "cu1": "cp"},
-    },
+_LIBRARIES = {  # from Qiskit's name of a gate to the language's
+    2: {name: name for name in QELIB1} | {"p": "u1", "u": "u3", "cp": "cu1"},
+    3: {name: name for name in STDGATES} | {"u": "U", "cu1": "cp"},
 }
 # Qiskit's definitions of these have a global phase, which OpenQASM 2 would lose.
 _PHASE_FREE = {"sx": ("h", "s", "h"), "sxdg": ("h", "sdg", "h")}
@@ -90,7 +83,7 @@ class Definitions:
                 for part in _PHASE_FREE[name]:
                     definition.append(QISKIT[part].make(), [0])
             text, phase = self._text(definition, formal)
-            claimed = self._names.claim_standard(name)
+            claimed = self._names.claim(name)
             self.lines.append(f"gate {claimed}{text}")
             self._standard[name] = _Defined(claimed, phase), formal
         return self._standard[name]

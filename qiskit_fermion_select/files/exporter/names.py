@@ -8,17 +8,15 @@ from typing import Any
 
 from qiskit.circuit import Bit, Parameter, ParameterExpression, ParameterVectorElement, Register
 
+from ..library import QELIB1, STDGATES
 from ..source import KEYWORDS
 
 _RESERVED = {
-    2: """OPENQASM include qreg creg gate opaque if measure reset barrier delay pi sin cos tan exp
-        ln sqrt asin acos atan u0 u sxdg cu1 cu3 csx rxx rzz rccx rc3x c3x c3sqrtx c4x""",
-    3: f"""{" ".join(KEYWORDS)} U CX phase cphase pi tau euler π τ sin cos tan exp log sqrt arcsin
-        arccos arctan mod floor ceiling popcount rotl rotr sizeof real imag""",
+    2: f"""{" ".join(QELIB1)} OPENQASM include qreg creg gate opaque if measure reset barrier delay
+        pi sin cos tan exp ln sqrt asin acos atan""",
+    3: f"""{" ".join(STDGATES | KEYWORDS)} U CX phase cphase pi tau euler π τ sin cos tan exp log
+        sqrt arcsin arccos arctan mod floor ceiling popcount rotl rotr sizeof real imag""",
 }
-_GATES = (
-    "id x y z h s sdg t tdg sx p rx ry rz u1 u2 u3 cx cy cz ch cp crx cry crz cu ccx swap cswap"
-)
 _FUNCTIONS = {"asin": "arcsin", "acos": "arccos", "atan": "arctan"}
 _FUNCTIONS |= {name: name for name in ("sin", "cos", "tan", "exp", "log")}
 _TOKEN = re.compile(r"__(\d+)__|[A-Za-z]\w*|(/?)(\d[\d.]*(?:e[-+]?\d+)?)|/")
@@ -30,8 +28,7 @@ class Names:
 
     def __init__(self, version: int) -> None:
         self._version = version
-        self._reserved = {*_RESERVED[version].split(), *_GATES.split()}
-        self._taken: set[str] = set()
+        self._taken = set(_RESERVED[version].split())
         self._next_number: dict[str, int] = {}
 
     def claim(self, wanted: str) -> str:
@@ -43,16 +40,11 @@ class Names:
             name = "".join(c if c.isalpha() or c in "0123456789" else "_" for c in wanted)
             name = name if re.match(r"\D", name) else f"_{name}"
         stem = name
-        while name in self._taken or name in self._reserved:
+        while name in self._taken:
             self._next_number[stem] = number = self._next_number.get(stem, 0) + 1
             name = f"{stem}_{number}"
         self._taken.add(name)
         return name
-
-    def claim_standard(self, gate: str) -> str:
-        """A name for one of Qiskit's standard gates, which alone may have a reserved one."""
-        self._reserved.discard(gate)
-        return self.claim(gate)
 
     def claim_parameter(self, parameter: Parameter) -> str:
         """Parameters are bound in the order of their names, so a vector's indices get zeros."""

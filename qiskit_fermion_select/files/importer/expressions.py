@@ -107,7 +107,7 @@ def binary(symbol: str, left: Any, right: Any, state: State) -> Any:
     """Any operator but ``&&`` and ``||``."""
     if is_dynamic(left) or is_dynamic(right):
         return dynamic.binary(symbol, left, right)
-    if state.version == 2:
+    if state.version == 2 or (state.divides_reals and symbol == "/"):
         if symbol == "^":
             raise ValueError("'^' is ambiguous here: a power in OpenQASM 2, XOR in its extensions")
     elif symbol == "/" and isinstance(left, int) and isinstance(right, int):
@@ -123,6 +123,9 @@ def real(node: Any, state: State) -> Any:
 
     ``rz(1/2)`` is ``rz(0)`` by the specification and in Qiskit, but not in every reader.
     """
+    if state.is_braket:
+        with state.changed(divides_reals=True):
+            return static.angle(evaluate(node, state))
     before = state.fractions_cut
     value = static.angle(evaluate(node, state))
     if state.fractions_cut > before:

@@ -38,11 +38,14 @@ def run_program(code: str, folder: Path, *, version: int, countable: bool) -> Qu
     statements = _with_includes(parse(code), folder, origins, ())
     if statements and isinstance(statements[-1], ast.EndStatement):
         statements.pop()
+    has_includes = any(isinstance(node, ast.Include) for node in statements)
+    defines_gates = any(isinstance(node, ast.QuantumGateDefinition) for node in statements)
     dynamic: set[int] = set()
     while True:
         program = _Program(version, countable, dynamic, origins)
-        if not any(isinstance(node, ast.Include) for node in statements):
+        if not has_includes:
             program.gates.known.update(BRAKET)
+            program.state.is_braket = not defines_gates
         try:
             program.run(statements)
             break

@@ -47,6 +47,8 @@ class State:
         call: Runs a subroutine. It takes the call and the bits that receive the result, if any.
         blocks: The open blocks, outermost first: ``"unrolled"`` for a pass of such a loop, and
             else the keyword of a block that is kept as Qiskit's control flow.
+        is_braket: Whether the file looks like Braket's, in whose angles ``1/2`` is a half.
+        divides_reals: Whether such an angle is being evaluated.
         lent: The bits that the running subroutines hold under other names.
         passes: The passes that unrolled loops have made.
         fractions_cut: The divisions of integers that have left a remainder.
@@ -62,6 +64,8 @@ class State:
     steps: list[Step] = field(default_factory=list)
     scope: ChainMap[str, Symbol] = field(default_factory=ChainMap)
     blocks: list[str] = field(default_factory=list)
+    is_braket: bool = False
+    divides_reals: bool = False
     in_gate: bool = False
     lent: frozenset[Clbit] = frozenset()
     passes: int = 0

@@ -20,7 +20,8 @@ def declare(name: str, kind: Any, initial: Any, state: State) -> None:
     if isinstance(kind, ast.BitType):
         bits = state.new_bits(name, size_of(kind, state))
         if initial is not None:
-            assign_bits(bits, initial, state, are_zero=not state.blocks)
+            runs_once = {"for", "while"}.isdisjoint(state.blocks)
+            assign_bits(bits, initial, state, are_zero=runs_once)
         state.define(name, bits, kind)
     elif isinstance(kind, ast.StretchType | ast.ComplexType):
         raise ValueError(f"the type {static.type_name(kind)!r} is not supported")

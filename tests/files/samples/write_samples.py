@@ -46,7 +46,7 @@ def braket_samples():
     circuit.x(2, control=[0, 1]).y(1, control=0, control_state=0).z(0, power=-0.5).s(1, power=3)
     yield "braket_gates", text(circuit), circuit.to_unitary()
 
-    free = Circuit().h(0).rx(1, 2 * FreeParameter("alpha") + 1).cnot(1, 0)
+    free = Circuit().h(0).rx(1, (3 * FreeParameter("alpha") + 1) / 2).cnot(1, 0)
     yield "braket_parameter", text(free), free(alpha=0.25).to_unitary()
 
     native = Circuit().rx(1, 0.1).cz(1, 4)
