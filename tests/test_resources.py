@@ -171,3 +171,16 @@ def test_an_angle_that_is_not_finite_is_quoted(angle):
     circuit.rz(angle, 0)
     with pytest.raises(ValueError, match=f"finite, got {angle}"):
         count_resources(circuit)
+
+
+def test_a_loop_that_may_stop_counts_in_full_and_an_endless_one_is_refused():
+    circuit = QuantumCircuit(1, 1)
+    with circuit.for_loop(range(3)):
+        circuit.t(0)
+        with circuit.if_test((0, 1)):
+            circuit.break_loop()
+    assert count_resources(circuit).t_count == count_resources(circuit, by_block=True).t_count == 3
+    with circuit.for_loop(range(10**9)):
+        circuit.h(0)
+    with pytest.raises(ValueError, match="1,000,000,000 passes"):
+        count_resources(circuit)

@@ -22,7 +22,7 @@ def count_resources(circuit: QuantumCircuit, *, by_block: bool = False) -> Resou
     ``cx``, ``cy``, ``cz`` and ``ecr``. So a Toffoli is 7 T and a swap 3 two-qubit gates. A
     one-qubit rotation by an odd multiple of pi/4 is a T gate, by a multiple of pi/2 a Clifford
     gate, and by any other angle, or an unbound parameter, a rotation. A ``for`` loop counts once
-    per pass, and a branch as its dearest case.
+    per pass, whether or not it may stop early, and a branch as its dearest case.
 
     Args:
         circuit: The circuit.
@@ -31,6 +31,7 @@ def count_resources(circuit: QuantumCircuit, *, by_block: bool = False) -> Resou
 
     Raises:
         ValueError: for a gate with no definition or a ``while`` loop, whose cost is unknown.
+        TooLargeError: for a loop that unrolls to more than 5 million instructions.
 
     >>> from math import pi
     >>> circuit = QuantumCircuit(3)

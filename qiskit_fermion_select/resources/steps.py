@@ -13,11 +13,14 @@ from qiskit.circuit import (
     ForLoopOp,
     IfElseOp,
     Operation,
+    Parameter,
     QuantumCircuit,
     SwitchCaseOp,
 )
 from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.transpiler.passes import HighLevelSynthesis
+
+from .._checks import TooLargeError
 
 ANGLE_TOLERANCE = 1e-12
 """An angle this close to a multiple of pi/4, in radians, counts as that multiple."""
@@ -33,7 +36,11 @@ _FIXED: dict[str, Cost] = {
     **dict.fromkeys(("cx", "cy", "cz", "ecr"), (0, 0, 1, 1)),
     "global_phase": FREE,
 }
-_NOT_GATES = {"measure": _SINGLE, "reset": _SINGLE, "barrier": FREE, "delay": FREE}
+_NOT_GATES = {
+    **dict.fromkeys(("measure", "reset"), _SINGLE),
+    **dict.fromkeys(("barrier", "delay", "break_loop", "continue_loop"), FREE),
+}
+_MOST_LOOP_INSTRUCTIONS = 5_000_000  # every pass is walked through, for the depths
 
 
 def eighth_turns(angle: Any) -> int | None:
@@ -110,10 +117,7 @@ def bodies(operation: Operation) -> Iterator[QuantumCircuit]:
     if isinstance(operation, BoxOp):
         yield operation.body
     elif isinstance(operation, ForLoopOp):
-        values, parameter, body = operation.params
-        for value in values:
-            bound = {} if parameter is None else {parameter: value}
-            yield body.assign_parameters(bound, strict=False)
+        yield from _passes(*operation.params)
     elif isinstance(operation, IfElseOp | SwitchCaseOp):
         cases = operation.blocks
         yield from [max(cases, key=_dearness)] if len(cases) > 1 else cases
@@ -121,6 +125,19 @@ def bodies(operation: Operation) -> Iterator[QuantumCircuit]:
         raise ValueError(f"cannot count {operation.name!r}: how often it runs is not known")
     else:
         yield _definition(operation)
+
+
+def _passes(
+    values: Sequence[int], index: Parameter | None, body: QuantumCircuit
+) -> Iterator[QuantumCircuit]:
+    if len(values) * max(len(body), 1) > _MOST_LOOP_INSTRUCTIONS:
+        raise TooLargeError(
+            f"cannot count a loop of {len(values):,} passes, which is past the limit of "
+            f"{_MOST_LOOP_INSTRUCTIONS:,} instructions: count its body and multiply"
+        )
+    uses_index = index in set(body.parameters)
+    for value in values:
+        yield body.assign_parameters({index: value}) if uses_index else body
 
 
 @cache

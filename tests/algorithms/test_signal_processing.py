@@ -9,6 +9,7 @@ from scipy.linalg import expm
 
 from qiskit_fermion_select import (
     BlockEncoding,
+    FactorizedEncoding,
     FermionHamiltonian,
     TooLargeError,
     count_resources,
@@ -92,6 +93,24 @@ def test_degree_1000_that_touches_one(series):
     angles = np.array([0, 0.001, 0.7, np.pi / 2, -2.0, np.pi])
     expected = np.cos(np.outer(angles, np.arange(1001))) @ series
     assert abs(control_state(signals, angles)[:, 0] - expected).max() <= reached + 1e-12 <= 1e-10
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")  # that so few bits are too few
+@pytest.mark.parametrize("series", [[0.3, 0, -0.6], [0.4j, 0.5]])
+def test_a_polynomial_of_a_factorised_encoding(series):
+    h = example_molecule("h2")
+    encoding = FactorizedEncoding(h, 0.1, "double", angle_bits=2, keep_bits=1, measured=True)
+    circuit, state = polynomial_circuit(encoding, series), np.eye(16)[0b0101]
+    place = {r.name: [circuit.find_bit(qubit).index for qubit in r] for r in circuit.qregs}
+    circuit.compose(encoding.gradient(), place["gradient"], front=True, inplace=True)
+    circuit.compose(encoding.gradient().inverse(), place["gradient"], inplace=True)
+    sparse = SparseState(circuit.num_qubits, {0b0101 << place["system"][0]: 1})
+    sparse.run(circuit, np.random.default_rng(1))
+    kept, found = ~sparse.bits[:, : place["system"][0]].any(axis=1), np.zeros(16, complex)
+    found[sparse.values(place["system"])[kept]] = sparse.amplitudes[kept]
+    energies, vectors = np.linalg.eigh(encoding.encoded.to_sparse_pauli_op().to_matrix())
+    values = chebval((energies - encoding.offset) / encoding.one_norm, series)
+    np.testing.assert_allclose(found, vectors @ (values * (state @ vectors.conj())), atol=1e-9)
 
 
 def test_the_peak_is_found_between_samples():

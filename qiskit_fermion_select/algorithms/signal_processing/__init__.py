@@ -10,7 +10,8 @@ https://arxiv.org/abs/2308.01501.
 
 ``polynomial_turns.py`` finds the sequence for a series, and ``evolution_turns.py`` (with
 ``precise.py``) a shorter one for exp(-i H t). ``sequence.py`` makes gates of a sequence, or counts
-them. ``polynomial.py`` and ``evolution.py`` hold the public functions.
+them, from an encoding's ``parts.py``. ``polynomial.py`` and ``evolution.py`` hold the public
+functions.
 """
 
 from .evolution import QspCost, count_qsp_evolution, qsp_evolution

@@ -21,7 +21,8 @@ from ...lcu.walk_cost import PartCost, in_a_row
 from ...resources import CONVENTION, Resources, count_resources
 from ..cost import rotation_t_count
 from .evolution_turns import Plan, evolution_signals, plan_evolution
-from .sequence import SequenceBuilder
+from .parts import PauliParts
+from .sequence import check_size, count_sequence, sequence_gates
 
 Encodable: TypeAlias = FermionHamiltonian | SparsePauliOp | BlockEncoding
 _ENCODING_SHARE = 0.5  # of the error, for an alias table
@@ -90,14 +91,14 @@ def qsp_evolution(
         system = QuantumRegister(job.h.num_modes, "system")
         circuit = QuantumCircuit(system, name="qsp_evolution", global_phase=offset_phase)
     else:
-        builder = SequenceBuilder(job.encoding)
-        builder.check_size(job.plan.calls, "count_qsp_evolution gives their cost")
+        parts = PauliParts(job.encoding)
+        check_size(parts, job.plan.calls, "count_qsp_evolution gives their cost")
         gates = GateList(global_phase=offset_phase)
         # Our own encodings are in Jordan-Wigner, and change mapping once, around all the calls.
         outer_mapping = JORDAN_WIGNER if isinstance(h, BlockEncoding) else mapping
-        with in_mapping(gates, outer_mapping, builder.qubits.system):
-            gates.extend(builder.gates(evolution_signals(job.plan)))
-        circuit = builder.qubits.to_circuit(gates, "qsp_evolution", named_blocks)
+        with in_mapping(gates, outer_mapping, parts.qubits.system):
+            gates.extend(sequence_gates(parts, evolution_signals(job.plan)))
+        circuit = parts.to_circuit(gates, "qsp_evolution", named_blocks)
     circuit.metadata = {
         "method": "qsp",
         "walk_calls": job.plan.calls,
@@ -131,11 +132,9 @@ def count_qsp_evolution(
     calls = job.plan.calls
     if job.encoding is None or not calls:
         return QspCost(0, job.h.num_modes, 0, 0, 0, 0, job.error)
-    builder = SequenceBuilder(job.encoding)
-    parts = builder.count(one_way=2, both_ways=calls - 2, reflections=calls - 1)
     z_rotations = PartCost(0, 0, 1, 1).times(calls)  # one after each call
-    total = in_a_row(z_rotations, *parts.values())
-    return QspCost(calls, sum(map(len, builder.qubits)), *total, job.error)
+    total = in_a_row(count_sequence(job.encoding, one_way=2, both_ways=calls - 2), z_rotations)
+    return QspCost(calls, sum(map(len, PauliParts(job.encoding).qubits)), *total, job.error)
 
 
 @dataclass(frozen=True)

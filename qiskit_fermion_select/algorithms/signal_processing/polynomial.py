@@ -8,17 +8,18 @@ from numpy.polynomial.chebyshev import chebval
 from numpy.typing import ArrayLike
 from qiskit.circuit import QuantumCircuit
 
-from ..._checks import TooLargeError, check_bool, check_real, check_type
-from ...lcu import BlockEncoding
+from ..._checks import TooLargeError, check_bool, check_real
+from ...lcu import BlockEncoding, FactorizedEncoding
+from .parts import FactorizedParts, PauliParts
 from .polynomial_turns import largest_value, polynomial_calls, polynomial_signals, tidied
-from .sequence import Complexes, SequenceBuilder
+from .sequence import Complexes, check_size, sequence_gates
 
 MAX_DEGREE = 10_000
 """Finding the turns takes a time that grows as the square of the degree."""
 
 
 def polynomial_circuit(
-    encoding: BlockEncoding,
+    encoding: BlockEncoding | FactorizedEncoding,
     coefficients: ArrayLike | Chebyshev,
     *,
     error: float = 1e-10,
@@ -26,13 +27,15 @@ def polynomial_circuit(
 ) -> QuantumCircuit:
     """A block encoding of ``sum(c[k] * T_k(x))``, with ``x = (H - offset) / one_norm``.
 
-    The circuit has the registers ``control``, ``selection``, ``work`` and ``system``. Its block
-    with ``control`` and ``selection`` in zero, before and after, is the polynomial, phase included.
+    The circuit has the registers of ``encoding.walk(controlled=True)``, and perhaps two work qubits
+    more. Its block with ``control`` and ``selection`` in zero, before and after, is the polynomial,
+    phase included. A factorised encoding's ``gradient`` must be prepared first, as for its walk.
+
     Degree d takes d calls of the walk if the polynomial is even or odd, and otherwise 2d.
     ``metadata`` has the ``degree``, the ``walk_calls`` and the ``error`` reached.
 
     Args:
-        encoding: The Hamiltonian as it is encoded; see its ``energy_error``.
+        encoding: Gives H, which is the Hamiltonian as its tables hold it, rounding included.
         coefficients: The Chebyshev coefficients c, real or complex, lowest degree first, or any of
             ``numpy.polynomial``'s series in x. From -1 to 1 its magnitude must be at most 1.
         error: The largest difference allowed between the block and the polynomial.
@@ -42,15 +45,18 @@ def polynomial_circuit(
     >>> polynomial_circuit(BlockEncoding(hubbard(1, 2)), [0, 0.5, 0, 0.5]).metadata["walk_calls"]
     3
     """
-    builder = SequenceBuilder(check_type("encoding", encoding, BlockEncoding))
+    _check_encoding(encoding)
     series, error = _as_series(coefficients), _check_error(error, 1e-13)
     check_bool("named_blocks", named_blocks)
     shortest = tidied(series, error / 16)
     _check_degree(len(series) - 1)
     advice = "each call costs about what encoding.count_walk() gives"
-    builder.check_size(len(polynomial_calls(shortest)), advice)
+    parts = (
+        PauliParts(encoding) if isinstance(encoding, BlockEncoding) else FactorizedParts(encoding)
+    )
+    check_size(parts, len(polynomial_calls(shortest)), advice)
     signals, reached = polynomial_signals(series, error)
-    circuit = builder.qubits.to_circuit(builder.gates(signals), "polynomial", named_blocks)
+    circuit = parts.to_circuit(sequence_gates(parts, signals), "polynomial", named_blocks)
     circuit.metadata = {
         "degree": len(shortest) - 1,
         "walk_calls": len(signals.calls),
@@ -60,7 +66,7 @@ def polynomial_circuit(
 
 
 def ground_state_filter(
-    encoding: BlockEncoding,
+    encoding: BlockEncoding | FactorizedEncoding,
     energy: float,
     gap: float,
     *,
@@ -76,13 +82,14 @@ def ground_state_filter(
     ground state preparation", https://arxiv.org/abs/2002.12508.
 
     Args:
-        encoding: The Hamiltonian as it is encoded; see its ``energy_error``.
+        encoding: Gives H, which is the Hamiltonian as its tables hold it, rounding included.
         energy: Levels up to this one keep their amplitudes, within ``error``.
         gap: Levels from ``energy + gap`` on keep at most ``error`` of their amplitudes.
         error: See ``energy`` and ``gap``.
         named_blocks: Give the calls and reflections as nested, labelled gates.
     """
-    offset, one_norm = check_type("encoding", encoding, BlockEncoding).offset, encoding.one_norm
+    _check_encoding(encoding)
+    offset, one_norm = encoding.offset, encoding.one_norm
     energy, gap = check_real("energy", energy), check_real("gap", gap, positive=True)
     error = _check_error(error, 1e-11)
     kept, removed = (energy - offset) / one_norm, (energy + gap - offset) / one_norm
@@ -132,6 +139,14 @@ def _as_series(coefficients: object) -> Complexes:
             f"coefficients must be one or more finite numbers in a row, got {coefficients!r:.100}"
         )
     return series.astype(complex)
+
+
+def _check_encoding(encoding: object) -> None:
+    if not isinstance(encoding, BlockEncoding | FactorizedEncoding):
+        raise TypeError(
+            "encoding must be a BlockEncoding or a FactorizedEncoding, such as BlockEncoding(h), "
+            f"got {type(encoding).__name__}"
+        )
 
 
 def _check_error(error: float, least: float) -> float:

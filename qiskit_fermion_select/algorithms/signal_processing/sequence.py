@@ -20,11 +20,11 @@ from ...gadgets.gate_list import MAX_GATES, GateList, Op
 from ...gadgets.multi_control import emit_conjunction
 from ...gadgets.reversible import Reversible
 from ...lcu import BlockEncoding
-from ...lcu.walk import encoding_gates
 from ...lcu.walk_cost import PartCost, count_gates, count_prepares, count_select, in_a_row
+from .parts import Parts, PauliParts, Reflection
 
 Complexes = NDArray[np.complex128]
-_LEAST_WORK = 2  # for the test for zero
+_ANY_ANGLE = 1.0
 
 
 class Call(Enum):
@@ -57,92 +57,85 @@ def unit_turn(top: complex, bottom: complex) -> Complexes:
     return matrix / math.hypot(abs(top), abs(bottom))
 
 
-class SequenceBuilder:
-    """Makes and counts the gates of sequences on one encoding's walk."""
+def check_size(parts: Parts, calls: int, advice: str) -> None:
+    """Refuse a sequence that is too long to build."""
+    each = len(_call(parts, Call.BOTH)) + len(_reflected_turn(parts.reflection, _ANY_ANGLE))
+    if calls * each > MAX_GATES:
+        raise TooLargeError(
+            f"{calls:,} calls of this walk have about {calls * each:,} gates, past the limit of "
+            f"{MAX_GATES:,}: {advice}"
+        )
 
-    def __init__(self, encoding: BlockEncoding) -> None:
-        self._encoding = encoding
-        self._seed = encoding._countable_prepare.seed
-        self.qubits = encoding._walk_qubits(controlled=True, least_work=_LEAST_WORK)
 
-    def check_size(self, calls: int, advice: str) -> None:
-        """Refuse a sequence that is too long to build."""
-        size = calls * (len(self._call(Call.BOTH)) + len(self._reflected_turn(1.0)))
-        if size > MAX_GATES:
-            raise TooLargeError(
-                f"{calls:,} calls of this walk have about {size:,} gates, past the limit of "
-                f"{MAX_GATES:,}: {advice}"
-            )
+def sequence_gates(parts: Parts, signals: Signals) -> GateList:
+    """The sequence's gates.
 
-    def gates(self, signals: Signals) -> GateList:
-        """The sequence's gates.
+    R is left out before the first call and after the last, where it would only change the sign of
+    what lies outside the block.
+    """
+    control = parts.reflection.control
+    built = {call: _call(parts, call) for call in set(signals.calls)}
+    gates = GateList(global_phase=signals.global_phase)
+    neighbours = zip([None, *signals.calls], [*signals.calls, None], strict=True)
+    for (before, after), (z, y) in zip(neighbours, _angles(signals.turns), strict=True):
+        if before is None:  # the control is still zero
+            gates.global_phase -= z / 2
+        elif z:
+            gates.add("rz", control, angle=z)
+        if before in (Call.FORWARD, Call.BOTH) and after is not None:
+            gates.extend(_reflected_turn(parts.reflection, y))
+        else:
+            gates.add("ry", control, angle=y)
+        if after is not None:
+            gates.extend(built[after])
+    if last := _euler(signals.turns[-1])[2]:
+        gates.add("rz", control, angle=last)
+    return gates
 
-        R is left out before the first call and after the last, where it would only change the
-        sign of what lies outside the block.
-        """
-        (control,) = self.qubits.control
-        built = {call: self._call(call) for call in set(signals.calls)}
-        gates = GateList(global_phase=signals.global_phase)
-        neighbours = zip([None, *signals.calls], [*signals.calls, None], strict=True)
-        for (before, after), (z, y) in zip(neighbours, _angles(signals.turns), strict=False):
-            if before is not None and z:
-                gates.add("rz", control, angle=z)
-            elif before is None:  # the control is still zero
-                gates.global_phase -= z / 2
-            if before in (Call.FORWARD, Call.BOTH) and after is not None:
-                gates.extend(self._reflected_turn(y))
-            else:
-                gates.add("ry", control, angle=y)
-            if after is not None:
-                gates.extend(built[after])
-        if last := _euler(signals.turns[-1])[2]:
-            gates.add("rz", control, angle=last)
-        return gates
 
-    def count(self, one_way: int, both_ways: int, reflections: int) -> dict[str, PartCost]:
-        """The cost of so many calls and reflections, the latter with one rotation each."""
-        select, qubits = self._encoding._select, self.qubits
-        prepares = count_prepares(self._encoding._countable_prepare, qubits)
-        return {
-            "Prepare": prepares.times(one_way + both_ways),
-            "Select": in_a_row(
-                count_select(select, qubits).times(one_way),
-                count_select(select, qubits.uncontrolled()).times(both_ways),
-            ),
-            "reflection": count_gates(self._reflected_turn(1.0), qubits).times(reflections),
-        }
+def count_sequence(encoding: BlockEncoding, one_way: int, both_ways: int) -> PartCost:
+    """The cost of so many calls, with a reflection and its Ry between each two. Rz is apart."""
+    parts, select, calls = PauliParts(encoding), encoding._select, one_way + both_ways
+    qubits = parts.qubits
+    return in_a_row(
+        count_prepares(encoding._countable_prepare, qubits).times(calls),
+        count_select(select, qubits).times(one_way),
+        count_select(select, qubits.uncontrolled()).times(both_ways),
+        count_gates(_reflected_turn(parts.reflection, _ANY_ANGLE), qubits).times(calls - 1),
+    )
 
-    def _call(self, call: Call) -> GateList:
-        """The call's U, without its R."""
-        qubits = self.qubits.uncontrolled() if call is Call.BOTH else self.qubits
-        gates, flip = GateList(), GateList()
-        flip.add_each("x", self.qubits.control if call is Call.FORWARD else ())
-        with gates.block("block encoding"), gates.conjugated(flip):
-            gates.extend(encoding_gates(self._encoding._prepare, self._encoding._select, qubits))
-        return gates
 
-    def _reflected_turn(self, angle: float) -> GateList:
-        """R if the control is 0, then Ry(angle), then R if the control is 1.
+def _call(parts: Parts, call: Call) -> GateList:
+    """The call's U, without its R."""
+    gates, flip = GateList(), GateList()
+    if call is Call.FORWARD:
+        flip.add("x", parts.reflection.control)
+    with gates.block("block encoding"), gates.conjugated(flip):
+        gates.extend(parts.block_encoding(controlled=call is not Call.BOTH))
+    return gates
 
-        Where the selection is zero that is Ry(angle), and elsewhere -Z Ry(angle) Z. Both are
-        Ry(pi) Ry(+-(pi - angle)), so the test for zero only has to choose the sign.
-        """
-        (control,), work = self.qubits.control, self.qubits.work
-        seed = self.qubits.selection[: self._seed]
-        if not seed:  # a table of one term, for which R does nothing
-            return GateList([Op("ry", (control,), angle)])
-        logic = Reversible(work.start)
-        logic.x(*seed)
-        halves = emit_conjunction(logic, seed, 2, len(work) - 1)
-        is_zero = logic.product(*halves) if len(halves) == 2 else halves[0]
-        measured = self._encoding._measured and len(seed) - 1 <= len(work)
-        gates = GateList()
-        with gates.block("reflection"), logic.computed(gates, measured=measured):
-            gates.add("cz", is_zero, control)
-            gates.add("ry", control, angle=math.pi - angle)
-            gates.add("cz", is_zero, control)
-            gates.add_each("z x", (control,))
-        return gates
+
+def _reflected_turn(reflection: Reflection, angle: float) -> GateList:
+    """R if the control is 0, then Ry(angle), then R if the control is 1.
+
+    Where the selection is zero that is Ry(angle), and elsewhere -Z Ry(angle) Z. Both are
+    Ry(pi) Ry(+-(pi - angle)), so the test for zero only has to choose the sign.
+    """
+    control, about, work, measured = reflection
+    if not about:  # a table of one term, for which R does nothing
+        return GateList([Op("ry", (control,), angle)])
+    logic = Reversible(work.start)
+    logic.x(*about)
+    halves = emit_conjunction(logic, about, 2, len(work) - 1)
+    is_zero = logic.product(*halves) if len(halves) == 2 else halves[0]
+    is_tree = len(about) - 1 <= len(work)  # only then does each AND have a qubit of its own
+    gates = GateList()
+    with gates.block("reflection"), logic.computed(gates, measured=measured and is_tree):
+        gates.add("cz", is_zero, control)
+        gates.add("ry", control, angle=math.pi - angle)
+        gates.add("cz", is_zero, control)
+        gates.add_each("z x", (control,))
+    return gates
 
 
 def _angles(turns: Sequence[Complexes]) -> Iterator[tuple[float, float]]:
