@@ -97,12 +97,11 @@ def test_effort_searches_and_the_seed_fixes_the_result(optimized, tmp_path):
     assert Operator(first[1]) == Operator(read_circuit(tmp_path / "in.qasm"))
 
 
-def test_measured_uncomputation_moves_on_to_qasm3_if_it_must(optimized):
+def test_measured_uncomputation(optimized):
     pair = "ccx q[0],q[1],a[0]; cx a[0],a[1]; ccx q[0],q[1],a[0];"
     program = f"{HEADER}qreg a[2]; creg c[2]; reset a[0]; h q; {pair} h q[0]; {pair}"
-    t_count, circuit, err = optimized(f"{program} measure a -> c;", "--measured")
+    t_count, circuit, _ = optimized(f"{program} measure a -> c;", "--measured")
     assert (t_count, circuit.cregs[-1].name) == (8, "uncompute")
-    assert "is OpenQASM 3" in err
     assert {result[-2:] for result in outcome(circuit)} == {"00", "10"}
 
 
@@ -119,6 +118,8 @@ def test_loops_and_inputs_keep_their_phases(optimized, tmp_path):
     assert unitary(after.assign_parameters([0.7])) == unitary(before.assign_parameters([0.7]))
 
 
-def test_classical_logic_keeps_its_order(optimized):
+def test_classical_logic_keeps_its_order_and_needs_qasm3(optimized):
     program = (Path(__file__).parents[1] / "files/samples/pytket_conditions.qasm").read_text()
-    assert outcome(optimized(f"{program}t q[0]; t q[0];")[1]) == {"0100 10101 101"}
+    _, circuit, err = optimized(f"{program}t q[0]; t q[0];")
+    assert outcome(circuit) == {"0100 10101 101"}
+    assert "out.qasm is OpenQASM 3" in err
