@@ -77,7 +77,7 @@ class Source:
             if h.num_particles is None:
                 raise ValueError(f"--active needs the electrons of {name}: give --particles")
             h = h if kind == _XYZ else h.active_space(*self.active)
-            name += f", {self.active[1]} electrons in {self.active[0]} orbitals"
+            name += f" ({self.active[1]}e, {self.active[0]}o)"
         return name, h
 
     def _kind(self) -> str:

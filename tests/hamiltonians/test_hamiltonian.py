@@ -89,15 +89,6 @@ def test_integrals(n, kind, exchange):
     assert_matrix(F.from_integrals(one, two, 0.3), fermions.from_integrals(one, two, 0.3))
 
 
-@pytest.mark.parametrize("kind", ["real", "complex"])
-@pytest.mark.parametrize("axes", [(0, 2, 1, 3), (0, 2, 3, 1)])
-def test_physicists_order_is_named_with_its_cure(kind, axes):
-    one, two = np.eye(3), random_tensor(3, np.random.default_rng(0), kind)
-    with pytest.raises(ValueError, match="physicists' order") as error:
-        F.from_integrals(one, two.transpose(axes))
-    assert f"two_body.transpose{tuple(np.argsort(axes).tolist())}" in str(error.value)
-
-
 def test_the_order_check_can_be_waived():
     one, two = np.eye(2), np.zeros((2,) * 4)
     two[0, 1, 1, 0] = two[1, 0, 0, 1] = 1

@@ -104,8 +104,9 @@ def test_mates_that_differ(read):
     assert (found[1, 0, 0, 1], found[1, 0, 1, 0]) == (0.04, 0)
 
 
-def test_one_stray_mate_is_a_fault(read):
-    one, two, _ = example_molecule("h4").to_integrals()
+@pytest.mark.parametrize("name", ["h2", "h4"])
+def test_one_stray_mate_is_a_fault(read, name):
+    one, two, _ = example_molecule(name).to_integrals()
     ordered = [(value, p) for value, p in every(two) if p[0] >= p[1] and p[2] >= p[3]]
     with pytest.raises(ValueError, match=r"contradicts.*damaged, unless.*symmetry=4"):
         read(one, [*ordered, (0.9, [1, 2, 2, 1])])

@@ -6,8 +6,6 @@ integral without its mate, a *single*, means either that the mate is equal (8-fo
 it is zero (4-fold), and the rest of the file must tell which.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from .charges import conserved_charges
@@ -36,22 +34,8 @@ def infer_symmetry(
     if header.complex_orbitals:
         return 4
     if header.likely_complex or np.iscomplexobj(two.values):
-        if not _lists_as_for_real_orbitals(two, scale):
-            return 4
-        real = not (abs(two.values.imag) > 1e-10 * scale).any()
-        doubts.append(
-            "the orbitals seem complex, but the file lists (ij|ij) without any (ij|ji), as for "
-            "real orbitals. The two-body integrals are "
-            + (
-                f"real, so they are filled 8-fold. {_CHOICE}"
-                if real
-                else "complex, so some may be missing"
-            )
-        )
-        return 8 if real else 4
-    symmetry = _symmetry_of_real_values(
-        replace(two, values=two.values.real), size, num_orbitals, scale
-    )
+        return _symmetry_of_complex_orbitals(two, scale, doubts)
+    symmetry = _symmetry_of_real_values(two, size, num_orbitals, scale)
     if symmetry is None:
         doubts.append(
             "the file does not tell whether the integrals (ji|kl) that it leaves out equal its "
@@ -60,10 +44,20 @@ def infer_symmetry(
     return symmetry or 8
 
 
-def _lists_as_for_real_orbitals(two: Entries, scale: float) -> bool:
-    """A repulsion has ``|(ij|ij)| <= (ij|ji)``, so a 4-fold list cannot hold only the first."""
+def _symmetry_of_complex_orbitals(two: Entries, scale: float, doubts: list[str]) -> int:
+    """4, unless only ``(ij|ij)`` are listed, while a repulsion has ``|(ij|ij)| <= (ij|ji)``."""
     i, j, k, m = two.indices[abs(two.values) > tolerance(0, scale)].T
-    return ((i != j) & (i == k) & (j == m)).any() and not ((i != j) & (i == m) & (j == k)).any()
+    if ((i != j) & (i == m) & (j == k)).any() or not ((i != j) & (i == k) & (j == m)).any():
+        return 4
+    doubt = (
+        "the orbitals seem complex, but the file lists (ij|ij) without any (ij|ji), as for real "
+        "orbitals. The two-body integrals are"
+    )
+    if (abs(two.values.imag) > 1e-10 * scale).any():
+        doubts.append(f"{doubt} complex, so some may be missing")
+        return 4
+    doubts.append(f"{doubt} real, so they are filled 8-fold. {_CHOICE}")
+    return 8
 
 
 def _symmetry_of_real_values(two: Entries, n: int, num_orbitals: int, scale: float) -> int | None:
@@ -79,7 +73,11 @@ def _symmetry_of_real_values(two: Entries, n: int, num_orbitals: int, scale: flo
     mates_differ = (gaps > tolerance(two.values, scale))[paired].any()
     singles = two.indices[has_mate & significant & ~paired]
     if not len(singles):
-        return 4 if mates_differ else 8
+        # In a tiny file, one stray line would pass for a mate.
+        rows = two.indices[has_mate]
+        may_be_stray = len(rows) < 4 and significant[has_mate].all()
+        is_plausible = not may_be_stray or _may_be_conjugates(two, rows, num_orbitals)
+        return 4 if mates_differ and is_plausible else 8
     is_repulsion = _has_exchange_integrals(singles % num_orbitals, two.indices % num_orbitals)
     lists_every_image = _is_listed(singles[:, _ADJOINT], two.indices, n).all()
     if lists_every_image and (is_repulsion or len(singles) > 2):  # Two may be a mere repeat.
@@ -112,13 +110,20 @@ def _symmetry_by_charges(
     if lists_mates or ((i != m) | (j != k)).any():
         return 4
     # Only exchange integrals are left, and they conserve every occupation.
-    if len(singles) > 1:
-        return None
-    # Two complex orbitals with real integrals are conjugates, which repel themselves equally.
-    on_site = two[(two.indices % num_orbitals == two.indices[:, :1] % num_orbitals).all(axis=1)]
+    return None if len(singles) > 1 or _may_be_conjugates(two, singles, num_orbitals) else 8
+
+
+def _may_be_conjugates(two: Entries, rows: np.ndarray, num_orbitals: int) -> bool:
+    """Whether the orbitals i and j of some row repel themselves equally.
+
+    Complex orbitals whose integrals are real come in conjugate pairs, of equal density.
+    """
+    orbitals = two.indices % num_orbitals
+    on_site = (orbitals == orbitals[:, :1]).all(axis=1)
     own = np.zeros(num_orbitals)
-    own[on_site.indices[:, 0] % num_orbitals] = on_site.values
-    return None if np.isclose(own[i], own[j], rtol=1e-4, atol=0).any() else 8
+    own[orbitals[on_site, 0]] = two.values[on_site]
+    i, j = rows.T[:2] % num_orbitals
+    return bool(np.isclose(own[i], own[j], rtol=1e-4, atol=0).any())
 
 
 def _rows_of_mates(indices: np.ndarray, n: int) -> np.ndarray:
