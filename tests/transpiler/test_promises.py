@@ -108,6 +108,7 @@ def test_the_init_stage_keeps_to_a_targets_angles(gate, offered, options):
 
 
 @every_exact_run
+@pytest.mark.filterwarnings("ignore:the circuit has a layout")
 def test_a_layout_is_kept_and_gets_no_ancilla(run):
     circuit = QuantumCircuit(4)
     for target in (1, 2, 3):
@@ -124,6 +125,15 @@ def test_a_layout_is_kept_and_gets_no_ancilla(run):
     assert Operator.from_circuit(result) == Operator(circuit)
     assert run(circuit).layout is None
     assert run(circuit).num_qubits == (6 if run in (EXACT, EXACT_RUNS[2]) else 4)
+
+
+def test_a_routed_circuit_that_gets_new_pairs_of_qubits_is_warned_of():
+    circuit = QuantumCircuit(5)
+    circuit.crz(0.3, [1, 2, 3, 4], 0)
+    circuit.crz(0.4, 0, [1, 2, 3, 4])
+    laid_out = transpile(circuit, initial_layout=range(5), optimization_level=0)
+    with pytest.warns(UserWarning, match="route it again"):
+        EXACT(laid_out)
 
 
 def test_rotation_error_holds_after_a_coarser_one():

@@ -9,7 +9,6 @@ Axis = tuple[int, int]
 _WORDS = {
     "id": "",
     "global_phase": "",
-    "h": "h",
     "s": "s",
     "z": "z",
     "sdg": "sz",
@@ -18,7 +17,8 @@ _WORDS = {
     "sx": "hsh",
     "sxdg": "hszh",
 }
-CLIFFORDS = frozenset((*_WORDS, "cx", "cz", "swap"))
+"""One-qubit Clifford gates as sequences of h, s, z and x, up to a phase."""
+CLIFFORDS = frozenset((*_WORDS, "h", "cx", "cz", "swap"))
 
 
 def _times(a: _Pauli, b: _Pauli, power: int = 0) -> _Pauli:
@@ -51,6 +51,9 @@ class Frame:
         if name == "cx":
             a, b = qubits
             x[a], z[b] = _times(x[a], x[b]), _times(z[a], z[b])
+        elif name == "h":
+            (a,) = qubits
+            x[a], z[a] = z[a], x[a]
         elif name == "cz":
             a, b = qubits
             x[a], x[b] = _times(x[a], z[b]), _times(z[a], x[b])
@@ -61,7 +64,7 @@ class Frame:
             for letter in _WORDS[name]:
                 a = qubits[0]
                 if letter == "h":
-                    x[a], z[a] = z[a], x[a]
+                    self.apply("h", qubits)
                 elif letter == "s":
                     x[a] = _times(x[a], z[a], 3)
                 elif letter == "z":

@@ -63,7 +63,7 @@ class MergeRotations(StepPass):
             if not sweep.changed:
                 return
             phases: list[Any] = []
-            edits = {rotation.position: list(rotation.steps(phases)) for rotation in sweep.changed}
+            edits = {rotation.position: rotation.steps(phases) for rotation in sweep.changed}
             left = _count_rotations(step for steps in edits.values() for step in steps)
             counts["removed"] += len(edits) - left
             block.replace(circuit.closed(edits, phases), phases)

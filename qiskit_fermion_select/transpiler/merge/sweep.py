@@ -1,11 +1,11 @@
 """One walk through a circuit, which merges each rotation with the last that it can reach."""
 
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from ..steps.angles import EIGHTH, MAX_PARAMETERS, SHORT_SUM, add_up, is_symbolic, settled, turns_of
-from ..steps.rotations import PHASE_GATES, ROTATIONS, T_TURNS, onto_z, turns_of_step
+from ..steps.rotations import PHASE_GATES, ROTATIONS, T_TURNS, onto_z
 from ..steps.step import Step, axes, plain
 from .frame import CLIFFORDS, Axis, Frame
 
@@ -23,7 +23,7 @@ class Rotation:
     sign: int
     turns: int = 0
     rest: float = 0.0
-    symbols: list[tuple[int, Any]] = field(default_factory=list)
+    symbols: list[tuple[int, Any]] | None = None
     """Signed terms, as angles about the axis itself."""
     parameters: frozenset[Any] = frozenset()
     mark: int = -1
@@ -40,12 +40,13 @@ class Rotation:
         self.rest += sign * other.rest
         if self.rest and (turns := turns_of(self.rest)) is not None:
             self.turns, self.rest = self.turns + turns, 0.0
-        self.symbols, fewer = sorted((self.symbols, other.symbols), key=len, reverse=True)
-        self.symbols += fewer
-        self.parameters |= other.parameters
-        other.turns, other.rest, other.symbols = 0, 0.0, []
+        if other.symbols:  # the longer list grows, so that a long sum takes linear time
+            self.symbols, fewer = sorted((self.symbols or [], other.symbols), key=len, reverse=True)
+            self.symbols += fewer
+            self.parameters |= other.parameters
+        other.turns, other.rest, other.symbols = 0, 0.0, None
 
-    def steps(self, phases: list[Any]) -> Iterator[Step]:
+    def steps(self, phases: list[Any]) -> list[Step]:
         """The gates in place of ``step``; their difference in phase goes into ``phases``."""
         name, qubits = self.step.name, self.step.qubits
         turns, rest = self.turns % 16, self.rest
@@ -53,23 +54,22 @@ class Rotation:
             total = add_up([term if sign == self.sign else -term for sign, term in self.symbols])
             total = settled(total, phases)
             rest = total + rest if rest else total
-        has_rest = is_symbolic(rest) or bool(rest)
         turns -= 16 * (turns > 8)
-        angle = rest + turns * EIGHTH if turns else rest
         if name in T_TURNS:
             phases.append((T_TURNS[name] - turns) * EIGHTH / 2)
-            yield from (plain(gate, qubits) for gate in PHASE_GATES[turns % 8])
-            return
+            return [plain(gate, qubits) for gate in PHASE_GATES[turns % 8]]
+        angle = rest + turns * EIGHTH if turns else rest
         if name == "p":
             phases.append(self.step.angle / 2)
             if len(self.parameters) > SHORT_SUM and is_symbolic(angle):
                 name = "rz"
             else:
                 phases.append(-angle / 2)
-        if has_rest or turns % 8:
-            yield Step(name, qubits, angle)
-        elif name != "p":
+        if is_symbolic(rest) or rest or turns % 8:
+            return [Step(name, qubits, angle)]
+        if name != "p":
             phases.append(angle / 2)
+        return []
 
 
 class Sweep:
@@ -128,10 +128,10 @@ class Sweep:
         frame, qubit = self._frame, step.qubits[-1]
         axis, sign = frame.axis(qubit)
         rotation = Rotation(position, step, sign)
-        if (turns := turns_of_step(step)) is not None:
+        if (turns := T_TURNS.get(step.name) or turns_of(step.angle)) is not None:
             rotation.turns = turns
         elif is_symbolic(step.angle):
-            rotation.symbols.append((sign, step.angle))
+            rotation.symbols = [(sign, step.angle)]
             rotation.parameters = frozenset(step.angle.parameters)
         else:
             rotation.rest = step.angle

@@ -20,7 +20,8 @@ _KERNEL_SAMPLES = 4
 _DOUBLE_SHIFTS = 200  # XORs of two frequent shifts, which gain nothing but open other paths
 _HASHED_SHIFTS = 1200
 _SOLVED_SHIFTS = 12
-_SUBSET_SAMPLES = 6
+_FREQUENT_SHIFTS = 3
+_SUBSET_SAMPLES = 5
 _Words = NDArray[np.uint64]
 
 
@@ -43,15 +44,48 @@ def scan(columns: Sequence[int], rank: int, rng: Random) -> list[Move]:
     """A sample of the valid moves, which favours those that gain."""
     squares, shifts = _Squares(columns, rank), _Shifts(columns)
     noise = np.random.default_rng(rng.getrandbits(64))
+    index_of = {column: index for index, column in enumerate([*columns, 0])}
     moves = list(_kernel_moves(squares.kernel, shifts, rng, noise))
+    if squares.kernel:
+        for shift in shifts.most_frequent(noise):
+            moves += _moves_by(shift, squares.kernel, index_of, rng, samples=0)
     if moves and max(moves).gain > 0 and rng.random() < 0.5:
         return moves
-    index_of = {column: index for index, column in enumerate([*columns, 0])}
     for shift in _promising_shifts(squares, shifts, noise):
-        solutions = squares.solutions(shift)
-        for subset in {_random_sum(solutions, rng) for _ in range(_SUBSET_SAMPLES)} - {0}:
-            moves.append(Move(_gain(shift, subset, index_of), shift, subset))
+        moves += _moves_by(shift, squares.solutions(shift), index_of, rng, _SUBSET_SAMPLES)
     return moves
+
+
+def _moves_by(
+    shift: int, solutions: list[int], index_of: dict[int, int], rng: Random, samples: int
+) -> list[Move]:
+    """Moves whose subsets are sums of ``solutions``: one that splits many pairs, some at random."""
+    pairs, zero = _pairs(shift, index_of), index_of[0]
+    rng.shuffle(pairs)
+    # Zero is in a subset of odd size. With that bit, to split a pair is a linear condition.
+    basis = [subset | (subset.bit_count() & 1) << zero for subset in solutions]
+    subsets = {_random_sum(basis, rng) for _ in range(samples)}
+    subsets.add(_splitting(pairs, basis, _random_sum(basis, rng)))
+    moves = []
+    for subset in sorted(subsets - {0}):
+        split = (other for index, other in pairs if (subset >> index ^ subset >> other) & 1)
+        gain = sum(1 if other == zero else 2 for other in split)
+        adds_column = subset >> zero and shift not in index_of
+        moves.append(Move(gain - adds_column, shift, subset & ~(1 << zero)))
+    return moves
+
+
+def _splitting(pairs: list[tuple[int, int]], basis: list[int], subset: int) -> int:
+    """``subset`` plus vectors of ``basis``, so as to split each pair that earlier ones leave free."""
+    for index, other in pairs:
+        both = 1 << index | 1 << other
+        splitters = [vector for vector in basis if (vector & both).bit_count() == 1]
+        if splitters:
+            if (subset & both).bit_count() != 1:
+                subset ^= splitters[0]
+            basis = [vector for vector in basis if (vector & both).bit_count() != 1]
+            basis += [vector ^ splitters[0] for vector in splitters[1:]]
+    return subset
 
 
 def _random_sum(vectors: Sequence[int], rng: Random) -> int:
@@ -59,16 +93,6 @@ def _random_sum(vectors: Sequence[int], rng: Random) -> int:
     for index in bits(rng.getrandbits(len(vectors))):
         total ^= vectors[index]
     return total
-
-
-def _gain(shift: int, subset: int, index_of: dict[int, int]) -> int:
-    """Two for each pair that ``subset`` splits. Zero counts as a column, but costs no T."""
-    zero, odd = index_of[0], subset.bit_count() & 1
-    subset |= odd << zero
-    gain = -(odd and shift not in index_of)
-    for index, other in _pairs(shift, index_of):
-        gain += ((subset >> index ^ subset >> other) & 1) * (1 if other == zero else 2)
-    return gain
 
 
 def _pairs(shift: int, index_of: dict[int, int]) -> list[tuple[int, int]]:
@@ -171,6 +195,13 @@ class _Shifts:
         """For each value, the number of a pair that gives it."""
         self.of_pair = unique.inverse_indices
         """For each pair, the number of its value."""
+
+    def most_frequent(self, noise: np.random.Generator) -> list[int]:
+        """A few of the values that most pairs give."""
+        merit = self.counts + noise.random(len(self.counts))
+        return sorted(
+            self.values[np.argpartition(-merit, _FREQUENT_SHIFTS)[:_FREQUENT_SHIFTS]].tolist()
+        )
 
 
 def _kernel_moves(

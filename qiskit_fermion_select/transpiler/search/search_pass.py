@@ -23,9 +23,11 @@ from .resynthesis import resynthesized
 from .windows import Window, windows_of
 
 _RESTARTS = 2  # for each unit of effort
-_SCANS = 1500  # for each restart, shared among the windows
+_SCANS = 1300  # for each restart, shared among the windows
 _LEAST_SHARE = 1 / 12
 _FULL_SIZE = 60  # a window with fewer T gates gets fewer scans
+_WRITINGS = 6  # attempts at few two-qubit gates, shared like the scans
+_WRITTEN_ROTATIONS = 1200  # in all those attempts, at most
 _ROW_WORTHS = (0.1, 0.05, 0.25)
 
 
@@ -114,7 +116,7 @@ class SearchTCount(StepPass):
         best = self._searched(merged(product), width, budget)
         if best.t_count == window.t_count:
             return None
-        attempts = round(len(_ROW_WORTHS) * 2 * share) or 1
+        attempts = max(round(share * min(_WRITINGS, _WRITTEN_ROTATIONS / len(product.axes))), 1)
         new = min(_writings(best, corrected(rows, best), gates, attempts), key=_two_qubit_count)
         return new, phase_between(gates, best, new, width), window.t_count - best.t_count
 

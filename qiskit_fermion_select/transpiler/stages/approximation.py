@@ -23,7 +23,9 @@ def approximation(angle: float, error: float) -> tuple[tuple[str, ...], float]:
     The method is Ross and Selinger's (arXiv:1403.2975), as Qiskit has it. That takes whole turns
     off an angle with a pi whose precision an earlier call may have set. So it is given none.
     """
-    angle, phase = wrapped(angle) if abs(angle) > math.pi else angle, 0.0
+    phase = 0.0
+    if abs(angle) > 2 * math.pi:
+        angle = wrapped(angle)
     if abs(angle) > math.pi:  # rz(a + 2 pi) = -rz(a)
         angle, phase = angle - math.copysign(2 * math.pi, angle), math.pi
     circuit = gridsynth_rz(angle, error)

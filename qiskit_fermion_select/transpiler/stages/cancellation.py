@@ -45,8 +45,9 @@ def without_inverse_pairs(steps: Iterable[Step], num_qubits: int) -> list[Step]:
             if (
                 last is not None
                 and last.name == _INVERSE[step.name]
-                and (last.qubits, last.opened) == (qubits, step.opened)
-                and all(stacks[qubit][-1] == top for qubit in qubits)
+                and last.qubits == qubits
+                and last.opened == step.opened
+                and (len(qubits) == 1 or all(stacks[qubit][-1] == top for qubit in qubits))
             ):
                 kept[top] = None
                 for qubit in qubits:

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from qiskit.converters import dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 
-from ..._collector import collector_paused
 from ...resources import count_resources
 from ..steps.block import Block
 from ..steps.step import is_directive
@@ -24,18 +23,20 @@ class Pipeline(StepPass):
         self._stages = list(stages)
         self._only_for_gain = only_for_gain
 
-    @collector_paused()
-    def run(self, dag: DAGCircuit) -> DAGCircuit:
-        """The rewritten circuit."""
-        block = Block(dag)
-        improved = False
+    def _apply(self, block: Block) -> dict[str, dict[str, int]]:
+        original, improved = block.to_dag(), False
+        recorded: dict[str, dict[str, int]] = {}
         for stage in self._stages:
             stage.property_set, revision = self.property_set, block.revision
-            self.property_set.update(stage._apply(block))
+            recorded |= stage._apply(block)
             improved |= block.revision > revision and not isinstance(stage, Synthesize)
-        if self._only_for_gain and block.revision and not improved and not _is_cheaper(block, dag):
-            return dag
-        return block.to_dag()
+        if (
+            self._only_for_gain
+            and block.revision
+            and not (improved or _is_cheaper(block, original))
+        ):
+            block.replace_dag(original)
+        return recorded
 
 
 def _is_cheaper(block: Block, original: DAGCircuit) -> bool:

@@ -118,14 +118,17 @@ def body_of(step: Step) -> _Body | None:
 
 def leaves_of(step: Step, opens: Opens, phases: list[Any]) -> list[Step]:
     """``step`` opened as far as ``opens`` asks; the definitions' phases go into ``phases``."""
-    leaves, stack = [], [step]
+    leaves: list[Step] = []
+    stack = [iter((step,))]
     while stack:
-        step = stack.pop()
-        if opens(step) and (body := body_of(step)) is not None:
-            stack += reversed(body[0])
-            phases.append(body[1])
+        for inner in stack[-1]:
+            if opens(inner) and (body := body_of(inner)) is not None:
+                stack.append(iter(body[0]))
+                phases.append(body[1])
+                break
+            leaves.append(inner)
         else:
-            leaves.append(step)
+            stack.pop()
     return leaves
 
 

@@ -1,6 +1,8 @@
 """The base of the passes: control flow, layouts and the property set."""
 
+import warnings
 from collections import Counter
+from itertools import combinations
 from typing import Any, ClassVar
 
 from qiskit.circuit import BoxOp, ControlFlowOp, QuantumCircuit
@@ -11,7 +13,7 @@ from qiskit.transpiler import PassManager, TransformationPass
 from ..._collector import collector_paused
 from ..._qiskit import with_layout_of
 from .block import Block
-from .step import Step
+from .step import Step, is_directive
 
 # A DAG does not carry its circuit's layout, so the property set says that there was one.
 _LAID_OUT = "input_has_layout"
@@ -33,7 +35,14 @@ class StepPass(TransformationPass):
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         """The rewritten circuit."""
         block = Block(dag)
+        steps = block.steps
         self.property_set.update(self._apply(block))
+        if self.property_set[_LAID_OUT] and (pairs := _pairs(block.steps) - _pairs(steps)):
+            warnings.warn(
+                "the circuit has a layout, and now has gates on pairs of qubits that had none, "
+                f"such as {min(pairs)}: route it again if the device does not connect them",
+                stacklevel=2,
+            )
         return block.to_dag()
 
     def _apply(self, block: Block) -> dict[str, dict[str, int]]:
@@ -90,6 +99,12 @@ def is_sealed(operation: Any) -> bool:
     return isinstance(operation, BoxOp) and bool(
         operation.annotations or operation.duration is not None
     )
+
+
+def _pairs(steps: list[Step]) -> set[tuple[int, int]]:
+    """The pairs of qubits that share a gate."""
+    supports = {step.qubits for step in steps if not is_directive(step)}
+    return {pair for qubits in supports for pair in combinations(sorted(qubits), 2)}
 
 
 def _note_layout(circuit: Any, properties: dict[str, Any]) -> None:

@@ -5,7 +5,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from ..steps.step import OPAQUE, Step, axes
-from .wire_values import WireValues, plane
+from .wire_values import ONE, WireValues, plane
 
 TOFFOLIS = frozenset(("ccx", "ccz", "mcx", "mcz"))
 _FLIPS = TOFFOLIS | {"x", "z", "cx", "cz"}
@@ -28,9 +28,14 @@ class Site(NamedTuple):
     controls: tuple[int, ...]
     target: int
     values: tuple[int, ...]
-    product: int
     target_value: int | None
     """The target's value before the gate, if the gate is a NOT in the basis that is tracked."""
+    wires: WireValues
+
+    @property
+    def product(self) -> int:
+        """The AND of the controls' values."""
+        return self.wires.product(self.values)
 
 
 def hides_toffolis(step: Step) -> bool:
@@ -44,7 +49,8 @@ def _flipped_wire(wires: WireValues, step: Step, view: View) -> int | None:
     target = qubits[-1] if step.name[-1] == "x" else None
     if view is View.AS_WRITTEN:
         for qubit in qubits:
-            wires.view(qubit, turned=False)
+            if turned[qubit]:
+                wires.forget(qubit)
         return target
     flipped = [qubit for qubit in qubits if turned[qubit] != (qubit == target)]
     if view is View.DIAGONAL and len(qubits) > 2:
@@ -61,16 +67,20 @@ def _flipped_wire(wires: WireValues, step: Step, view: View) -> int | None:
     return stays
 
 
-def _sites(wires: WireValues, position: int, step: Step, flipped: int | None) -> Iterator[Site]:
+def _sites(wires: WireValues, position: int, step: Step, flipped: int | None) -> list[Site]:
     """The ways to see a Toffoli as a NOT. One that is diagonal has a choice of target."""
     qubits = step.qubits
-    diagonal_targets = qubits[::-1] if len(qubits) == 3 else qubits[-1:]
-    for target in diagonal_targets if flipped is None else (flipped,):
-        slot = qubits.index(target)
-        controls = qubits[:slot] + qubits[slot + 1 :]
-        values = tuple(map(wires.values.__getitem__, controls))
-        before = None if flipped is None else wires.values[target]
-        yield Site(position, controls, target, values, wires.product(values), before)
+    values = tuple([wires.values[qubit] for qubit in qubits])
+    if flipped is not None:
+        slots: Sequence[int] = (qubits.index(flipped),)
+    else:
+        slots = (2, 1, 0) if len(qubits) == 3 else (len(qubits) - 1,)
+    sites = []
+    for slot in slots:
+        controls, held = qubits[:slot] + qubits[slot + 1 :], values[:slot] + values[slot + 1 :]
+        before = None if flipped is None else values[slot]
+        sites.append(Site(position, controls, qubits[slot], held, before, wires))
+    return sites
 
 
 def _follow(wires: WireValues, step: Step) -> None:
@@ -98,18 +108,20 @@ def _follow(wires: WireValues, step: Step) -> None:
 
 def track(wires: WireValues, position: int, step: Step, view: View) -> list[Site]:
     """Move ``wires`` past a step. For a Toffoli, give the ways to see it as a NOT."""
-    if step.name not in _FLIPS:
+    name, qubits, values = step.name, step.qubits, wires.values
+    if name not in _FLIPS:
         _follow(wires, step)
-        return []
-    flipped, values = _flipped_wire(wires, step, view), wires.values
-    if step.name not in TOFFOLIS:
+    elif name in TOFFOLIS:
+        flipped = _flipped_wire(wires, step, view)
+        sites = _sites(wires, position, step, flipped)
         if flipped is not None:
-            values[flipped] ^= wires.product([values[q] for q in step.qubits if q != flipped])
-        return []
-    sites = list(_sites(wires, position, step, flipped))
-    if flipped is not None:
-        values[flipped] ^= sites[0].product
-    return sites
+            values[flipped] ^= wires.product(sites[0].values)
+        return sites
+    elif name[-1] == "x" and not (wires.turned[qubits[0]] or wires.turned[qubits[-1]]):
+        values[qubits[-1]] ^= ONE if name == "x" else values[qubits[0]]  # the usual case, quickly
+    elif (flipped := _flipped_wire(wires, step, view)) is not None:
+        values[flipped] ^= wires.product([values[qubit] for qubit in qubits if qubit != flipped])
+    return []
 
 
 def find_pairs(steps: Sequence[Step], num_qubits: int, view: View) -> Iterator[tuple[Site, Site]]:

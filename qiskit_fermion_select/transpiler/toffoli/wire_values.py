@@ -16,8 +16,9 @@ _TAG_BITS = 256
 
 def plane(a: int, b: int) -> tuple[int, int]:
     """The same key for any two values that determine ``a`` and ``b`` by XORs and NOTs."""
-    low, middle, _ = sorted((a & ~ONE, b & ~ONE, (a ^ b) & ~ONE))
-    return low, middle
+    a, b = (a >> 1, b >> 1) if a < b else (b >> 1, a >> 1)
+    c = a ^ b  # the key is the two smallest of the three
+    return (a, b) if b < c else (a, c) if a < c else (c, a)
 
 
 class WireValues:
