@@ -1,14 +1,12 @@
 """The transpiler passes beside Qiskit and PyZX."""
 
-import os
+import time
 from itertools import combinations
-from pathlib import Path
 
-import numpy as np
 import pyzx
 from qiskit import QuantumCircuit, qasm2, transpile
-from qiskit.circuit.library import MCPhaseGate, get_standard_gate_name_mapping
 from qiskit.synthesis import adder_ripple_c04, adder_ripple_v95, synth_qft_full
+from qiskit.transpiler import generate_preset_clifford_t_pass_manager
 
 from qiskit_fermion_select import count_resources
 from qiskit_fermion_select._table import Table
@@ -19,11 +17,12 @@ from qiskit_fermion_select.transpiler import (
     clifford_t_pass_manager,
 )
 
+from .circuits import CLIFFORD_T, feynman_circuits, random_gates
 from .measure import Part, isolated, timed
 
 TITLE = "Transpiler passes"
-_CLIFFORD_T = ["cx", "cz", "h", "s", "sdg", "t", "tdg", "x", "z"]
 _ANCILLAS = (0, 4, 16, 256)
+_RACE_GATES = 100_000
 _ROTATIONS = ("crz", "cp", "rzz", "rz", "cx", "h")
 _LOADS = (
     (PhaseIncorrectToffoliSubstitution, (), ("ccx", "cswap", "cx", "x", "t", "h")),
@@ -45,26 +44,13 @@ def _inject_z(bits: int) -> QuantumCircuit:
     return circuit.compose(swap_up.inverse())
 
 
-def _random(names: tuple[str, ...], width: int, size: int) -> QuantumCircuit:
-    rng, standard = np.random.default_rng(0), get_standard_gate_name_mapping()
-    circuit = QuantumCircuit(width)
-    for choice in rng.integers(len(names), size=size):
-        if names[choice] == "mcp":
-            circuit.append(MCPhaseGate(rng.random(), 2), rng.permutation(width)[:3].tolist())
-            continue
-        gate = standard[names[choice]]
-        qubits = [circuit.qubits[q] for q in rng.permutation(width)[: gate.num_qubits]]
-        circuit._append(gate.base_class(rng.random()) if gate.params else gate, qubits, [])
-    return circuit
-
-
 def _t_table(title: str, circuits: dict[str, QuantumCircuit]) -> list[Part]:
     manager, rows = clifford_t_pass_manager(), {}
     for name, circuit in circuits.items():
         plain, qiskit = (
             transpile(
                 circuit,
-                basis_gates=_CLIFFORD_T,
+                basis_gates=CLIFFORD_T,
                 optimization_level=level,
                 qubits_initially_zero=False,
                 seed_transpiler=0,
@@ -125,19 +111,55 @@ def _depth_table() -> Table:
     return Table(columns, rows, "Rotation depth after ParallelizeControlledRotations")
 
 
+def _adders(size: int) -> QuantumCircuit:
+    """Ripple-carry adders, each followed by Hadamards so that none cancels with the next."""
+    adder = adder_ripple_c04(24).decompose()
+    adder.h(range(1, 25))
+    circuit = adder.copy_empty_like()
+    while len(circuit) < size:
+        circuit.compose(adder, inplace=True)
+    return circuit
+
+
+def _race(names: tuple[str, ...]) -> tuple[float, float, int, int]:
+    circuit = random_gates(names, 50, _RACE_GATES) if names else _adders(_RACE_GATES)
+    theirs = generate_preset_clifford_t_pass_manager(qubits_initially_zero=False, seed_transpiler=0)
+    seconds, t_counts = [], []
+    for manager in (theirs, clifford_t_pass_manager()):
+        start = time.process_time()
+        result = manager.run(circuit)
+        seconds.append(time.process_time() - start)
+        t_counts.append(sum(result.count_ops().get(name, 0) for name in ("t", "tdg")))
+    return seconds[0], seconds[1], t_counts[0], t_counts[1]
+
+
+def _race_table() -> Table:
+    rows = []
+    for names in (("ccx", "cx", "t", "h"), ("ccx", "cx", "x"), ("cx", "t", "h", "s"), ()):
+        (theirs, ours, *t_counts), _, _ = isolated(_race, names)
+        label = f"random {' '.join(names)}" if names else "ripple-carry adders"
+        rows.append((label, round(theirs, 2), round(ours, 2), round(ours / theirs, 2), *t_counts))
+    columns = ("circuit", "s, Qiskit", "s, pass manager", "ratio", "T, Qiskit", "T, pass manager")
+    note = (
+        "CPU seconds, one after the other in one process. Here Qiskit is "
+        "`generate_preset_clifford_t_pass_manager` at its default level."
+    )
+    return Table(columns, rows, f"Speed on {_RACE_GATES:,} gates and 50 qubits", note)
+
+
 def _seconds(load: int, size: int) -> tuple[float, int]:
     kind, arguments, names = _LOADS[load]
-    result, seconds = timed(kind(*arguments), _random(names, 50, size))
+    result, seconds = timed(kind(*arguments), random_gates(names, 50, size))
     return seconds, len(result)
 
 
 def _speed_table() -> Table:
     rows = []
     for load, (kind, arguments, names) in enumerate(_LOADS):
-        short, long = (isolated(_seconds, load, size) for size in (10_000, 100_000))
+        short, long = (isolated(_seconds, load, size) for size in (3_000, 30_000))
         label = f"{kind.__name__}({', '.join(map(str, arguments))})"
         rows.append((label, " ".join(names), short[0][0], *long[0], long[2]))
-    columns = ("pass", "random gates on 50 qubits", "s, 10,000", "s, 100,000", "gates out")
+    columns = ("pass", "random gates on 50 qubits", "s, 3,000", "s, 30,000", "gates out")
     note = "Time follows the gates written, and each `mcp`, with two controls, becomes dozens."
     return Table((*columns, "peak MB"), rows, "Speed of the passes", note)
 
@@ -148,15 +170,14 @@ def run() -> list[Part]:
         "Inject(Z) on 32": _inject_z(5),
         "Cuccaro adder, 16 bits": adder_ripple_c04(16),
         "Vedral adder, 8 bits": adder_ripple_v95(8),
-        "200 random gates on 8": _random(("ccx", "cx", "t", "h"), 8, 200),
+        "200 random gates on 8": random_gates(("ccx", "cx", "t", "h"), 8, 200),
     }
     parts: list[Part] = [
         "Qiskit is `transpile` at level 3, and PyZX is `full_reduce`, counted on its graph. "
-        "The pass manager is `clifford_t_pass_manager()`. No qubit is assumed to start in zero.",
+        "The pass manager is `clifford_t_pass_manager()`. No qubit is assumed to start in zero. "
+        "Every circuit is built and counted. [The T-count search](t_search.md) goes further.",
         *_t_table("T count of generated circuits", generated),
     ]
-    folder = os.environ.get("FERMION_SELECT_PUBLIC_FILES")
-    if folder and (paths := sorted(Path(folder, "qasm").glob("*.qasm"))):
-        circuits = {path.stem: qasm2.load(path) for path in paths}
+    if circuits := feynman_circuits():
         parts += _t_table("T count of circuits from Amy's Feynman suite", circuits)
-    return [*parts, _depth_table(), _speed_table()]
+    return [*parts, _depth_table(), _race_table(), _speed_table()]

@@ -2,6 +2,7 @@ import io
 
 import numpy as np
 import pytest
+import qiskit
 from qiskit import QuantumCircuit, qasm3, qpy, transpile
 from qiskit.circuit import Parameter
 from qiskit.circuit.library import PauliEvolutionGate
@@ -113,6 +114,7 @@ def test_a_cached_definition_takes_every_binding():
         np.testing.assert_allclose(found, np.exp(-1j * time) * np.eye(4))
 
 
+@pytest.mark.skipif(qiskit.__version__.startswith("2.5."), reason="its exporter does not ask gates")
 def test_a_time_that_is_an_expression_survives_openqasm_3():
     time, circuit = Parameter("t"), QuantumCircuit(2)
     hop = FermionHamiltonian.from_terms({"+_0 -_1": 1, "+_1 -_0": 1})

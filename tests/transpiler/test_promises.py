@@ -128,10 +128,9 @@ def test_a_layout_is_kept_and_gets_no_ancilla(run):
 
 
 def test_a_routed_circuit_that_gets_new_pairs_of_qubits_is_warned_of():
-    circuit = QuantumCircuit(5)
-    circuit.crz(0.3, [1, 2, 3, 4], 0)
-    circuit.crz(0.4, 0, [1, 2, 3, 4])
-    laid_out = transpile(circuit, initial_layout=range(5), optimization_level=0)
+    circuit = QuantumCircuit(13)
+    circuit.crz(0.3, range(1, 13), 0)
+    laid_out = transpile(circuit, initial_layout=range(13), optimization_level=0)
     with pytest.warns(UserWarning, match="route it again"):
         EXACT(laid_out)
 

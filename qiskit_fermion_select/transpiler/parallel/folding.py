@@ -23,6 +23,8 @@ _Links = list[list[int]]
 
 
 class _Pattern(NamedTuple):
+    """What Qiskit writes for the rotation ``name`` on ``width`` qubits."""
+
     name: str
     width: int
     steps: list[Step]
@@ -65,6 +67,7 @@ def _is_tight(steps: Sequence[Step], width: int) -> bool:
 
 
 def _pattern(method: str, controls: int) -> _Pattern | None:
+    """The method's output at two angles tells which of its gates vary, and how."""
     samples = []
     for angle in (1.0, 2.0):
         circuit = QuantumCircuit(controls + 1)

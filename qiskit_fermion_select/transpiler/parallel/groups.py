@@ -34,6 +34,7 @@ class Group(NamedTuple):
 
 
 def _connected(members: list[Placed]) -> list[Placed | Group]:
+    """Commuting rotations in groups that share no qubit. One uncontrolled rotation is no group."""
     parts = Partition()
     for member in members:
         for qubit in member.wires[1:]:

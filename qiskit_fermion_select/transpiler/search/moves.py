@@ -76,7 +76,7 @@ def _moves_by(
 
 
 def _splitting(pairs: list[tuple[int, int]], basis: list[int], subset: int) -> int:
-    """``subset`` plus vectors of ``basis``, so as to split each pair that earlier ones leave free."""
+    """``subset`` plus vectors of ``basis``, to split each pair that the earlier ones allow."""
     for index, other in pairs:
         both = 1 << index | 1 << other
         splitters = [vector for vector in basis if (vector & both).bit_count() == 1]
