@@ -155,3 +155,14 @@ def test_hamming_weight_keeps_the_action_of_random_circuits(seed):
     result = ParallelizeControlledRotations(3, hamming_weight=True)(circuit)
     assert count_resources(result).rotation_count < count_resources(circuit).rotation_count
     ref.assert_same_action(circuit, result)
+
+
+def test_composite_gates_open_only_where_something_is_gained():
+    idle, busy = on_pairs("rzz", [(0, 1)]), on_pairs("crz", [(1, 0), (2, 0)])
+    idle.name, idle.global_phase, busy.global_phase = "idle", 0.2, 0.5
+    circuit = QuantumCircuit(5)
+    circuit.append(busy.to_gate(), [0, 1, 2])
+    circuit.append(idle.to_gate(), [3, 4])
+    result = ParallelizeControlledRotations()(circuit)
+    assert result.count_ops().keys() == {"idle", "cx", "rz"}
+    ref.assert_same_action(circuit, result)

@@ -1,6 +1,7 @@
 """The pass that runs commuting controlled rotations side by side."""
 
 from collections import Counter
+from collections.abc import Collection
 from typing import Any
 
 from ..._checks import check_bool, check_int
@@ -82,14 +83,14 @@ class ParallelizeControlledRotations(StepPass):
         counts["depth_after"] = circuit.depth if writer is None else max(writer.levels)
         if writer is not None:
             block.add_ancillas(len(writer.pool), self.property_set)
-            block.replace(writer.steps, circuit.phases + writer.phases)
+            block.replace(writer.steps, writer.phases)
             counts.update(groups=writer.groups, ancillas=len(writer.pool))
 
     def _weigh(self, block: Block, circuit: "_Circuit", counts: Counter[str]) -> bool:
         """Make layers with no ancilla, and give all to the adders. False if no angles are equal."""
         steps, phases, groups = block.steps, [], 0
         if (layers := circuit.parallelized(0)) is not None:
-            steps, phases, groups = layers.steps, circuit.phases + layers.phases, layers.groups
+            steps, phases, groups = layers.steps, layers.phases, layers.groups
         writer = WeightWriter(steps, block.num_qubits, self._max_ancillas, measured=self._MEASURED)
         if writer.groups:
             block.add_ancillas(writer.ancillas, self.property_set)
@@ -106,14 +107,21 @@ class MeasuringParallelize(ParallelizeControlledRotations):
 
 
 class _Circuit:
-    """Steps on numbered wires, with the composite gates that hold joint rotations opened."""
+    """Steps on numbered wires, with the composite gates that hold joint rotations opened.
 
-    def __init__(self, steps: list[Step], num_qubits: int) -> None:
-        self._num_qubits = num_qubits
+    Those at the positions in ``closed`` are not.
+    """
+
+    def __init__(self, steps: list[Step], num_qubits: int, closed: Collection[int] = ()) -> None:
+        self._steps, self._num_qubits = steps, num_qubits
         self._placed: list[Placed] = []
-        self.phases: list[Any] = []
+        self._phases: list[Any] = []
+        self._leaves_at: dict[int, list[Step]] = {}
+        for position, step in enumerate(steps):
+            if step.name == OPAQUE and position not in closed:
+                self._open(position)
         clbits: dict[Any, int] = {}
-        leaves = [leaf for whole in steps for leaf in self._opened(whole)]
+        leaves = [leaf for i, step in enumerate(steps) for leaf in self._leaves_at.get(i, (step,))]
         for step, parts in fold(leaves, num_qubits):
             wires = step.qubits
             for clbit in step.clbits:
@@ -126,27 +134,35 @@ class _Circuit:
             advance(levels, wires, profile)
         self.depth = max(levels, default=0)
 
-    def _opened(self, step: Step) -> list[Step]:
-        if step.name != OPAQUE:
-            return [step]
+    def _open(self, position: int) -> None:
         phases: list[Any] = []
-        leaves = list(leaves_of(step, lambda inner: inner.name == OPAQUE, phases))
-        names = {leaf.name for leaf, _ in fold(leaves, len(step.qubits))}
-        if names.isdisjoint(CONTROLLED | PAIRED):
-            return [step]
-        self.phases += phases
-        return leaves
+        leaves = leaves_of(self._steps[position], lambda inner: inner.name == OPAQUE, phases)
+        names = {leaf.name for leaf, _ in fold(leaves, len(self._steps[position].qubits))}
+        if not names.isdisjoint(CONTROLLED | PAIRED):
+            self._leaves_at[position] = leaves
+            self._phases += phases
 
     def parallelized(self, max_ancillas: int) -> Writer | None:
-        """The rewriting, or ``None`` if it gains nothing.
+        """The rewriting, or ``None`` if it gains nothing. Gates that it left alone are closed."""
+        writer = self._written(max_ancillas)
+        if writer is None or not self._leaves_at:
+            return writer
+        kept = set(map(id, writer.steps))
+        idle = {i for i, leaves in self._leaves_at.items() if kept.issuperset(map(id, leaves))}
+        if idle:
+            tidy = _Circuit(self._steps, self._num_qubits, idle)._written(max_ancillas)
+            if tidy is not None and tidy.price() <= writer.price():
+                return tidy
+        return writer
 
-        Gathering by commutation can cost depth; without it, each group is checked exactly.
-        """
+    def _written(self, max_ancillas: int) -> Writer | None:
+        """Gathering by commutation can cost depth; without it, each group is checked exactly."""
         for commute in (True, False):
             writer = Writer(self._num_qubits, self._num_wires, max_ancillas)
             writer.write(gather(self._placed, self._num_qubits, commute=commute))
             if not writer.groups:
                 break
-            if (max(writer.levels), -writer.saved) < (self.depth, 0):
+            if writer.price() < (self.depth, 0):
+                writer.phases += self._phases
                 return writer
         return None

@@ -48,6 +48,10 @@ class Writer:
         self.saved = 0
         """How many rotations that saved."""
 
+    def price(self) -> tuple[int, int]:
+        """The rotation depth so far, and the change in the number of rotations."""
+        return max(self.levels), -self.saved
+
     def write(self, items: Sequence[Placed | Group]) -> None:
         """Append the items to ``steps``. A group's tails are the depths from its qubits onward."""
         remaining, tails = list(self.levels), []
