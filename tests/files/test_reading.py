@@ -117,6 +117,7 @@ def test_conditions_are_read_and_written(read_text, rewritten, test, expected):
 
 
 DYNAMIC = {
+    "const n = 1; measure q[n];": "100",
     "def f(qubit[2] a) -> bit[2] { bit[2] b; measure a -> b; return b; } c = f(q);": "10",
     "def f(qubit a) -> bit { return measure a; } c[0] = f(q[1]);": "01",
     "def f(qubit a, bit b) { if (b) x a; } c = measure q; f(q[0], c[1]); c = measure q;": "11",
@@ -165,7 +166,8 @@ def test_dynamic_programs(read_text, rewritten, program):
         ("const int k = 1; k = 2;", "cannot be assigned"),
         ("bit c;", "declared twice"),
         ("x $0;", "physical"),
-        ("measure q;", "keep its result"),
+        ("h q[1:0];", "slice is empty"),
+        ("if (bool(c)[0]) x q;", "cannot be indexed"),
         ("c[0] = measure q;", "2 qubits are measured into 1"),
         ("extern f(bit) -> bit; c[0] = f(c[1]);", "'extern'"),
         ("defcal x $0 { play; }", "'defcal'"),

@@ -213,7 +213,9 @@ def _range(node: ast.RangeDefinition, length: int | None, state: State) -> range
 def _places(index: Any, length: int, state: State) -> int | Sequence[int]:
     """The place that an index picks, or the places that a range or set does."""
     if isinstance(index, ast.RangeDefinition):
-        return _range(index, length, state)
+        if not (places := _range(index, length, state)):
+            raise ValueError("a slice is empty; one that runs backwards is written q[3:-1:0]")
+        return places
     if isinstance(index, ast.DiscreteSet):
         return [position(value, length) for value in evaluate(index, state)]
     return position(evaluate(index, state), length)
@@ -239,8 +241,8 @@ def _indexed(value: Any, index: Any, state: State) -> Any:
 
 
 def _bits_of_number(value: Any, index: Any, state: State) -> Any:
-    if isinstance(value, expr.Expr):
-        place = _places(index, getattr(value.type, "width", 1), state)
+    if isinstance(value, expr.Expr) and hasattr(value.type, "width"):
+        place = _places(index, value.type.width, state)
         return expr.index(value, integer(place, "an index"))
     if isinstance(value, Word):
         places = _places(index, value.width, state)

@@ -32,6 +32,7 @@ _REWRITES = (
     # Drafts of the language, in which many public files are written.
     (re.compile(r"\bfor([ \t]+\w+[ \t]+in\b)"), r"for int\1"),
     (re.compile(r"\b(qubit|bit)[ \t]+(\w+)[ \t]*(\[[^\]\n]*\])"), r"\1\3 \2"),
+    (re.compile(r"\bconst([ \t]+\w+[ \t]*=[ \t]*\d+[ \t]*;)"), r"const int\1"),
     # Qiskit copies what a switch tests into a variable of its own.
     (re.compile(r"\b(switch_dummy\w*) = ([^;\n]*);(\s*switch \()\1\)"), r"\3\2)"),
 )

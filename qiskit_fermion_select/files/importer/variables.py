@@ -87,12 +87,15 @@ def assign(node: ast.ClassicalAssignment, state: State) -> None:
 
 
 def measure(node: ast.QuantumMeasurementStatement, state: State) -> None:
-    """Run ``bits = measure qubits`` or ``measure qubits -> bits``."""
+    """Run ``bits = measure qubits`` or ``measure qubits -> bits``. With no bits, it adds some."""
     if node.target is None:
-        raise ValueError("a measurement must keep its result in a bit")
-    if not isinstance(_writable(node.target, state).value, Bits):
+        measured = qubits(getattr(node.measure, "qubit", node.measure), state)
+        target = state.new_bits("discarded", len(measured.items))
+    elif isinstance(_writable(node.target, state).value, Bits):
+        target = evaluate(node.target, state)
+    else:
         raise ValueError("a measurement into anything but a bit is not supported")
-    assign_bits(evaluate(node.target, state), node.measure, state)
+    assign_bits(target, node.measure, state)
 
 
 def assign_bits(target: Bits, source: Any, state: State, are_zero: bool = False) -> None:
