@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from qiskit_fermion_select import FermionHamiltonian, count_resources, evolution_circuit, hubbard
 from qiskit_fermion_select._table import Table
 from qiskit_fermion_select.algorithms import QspCost, count_qsp_evolution
-from qiskit_fermion_select.algorithms.cost import rotation_t_count
+from qiskit_fermion_select.algorithms.budget import rotation_t_count
 from qiskit_fermion_select.algorithms.signal_processing import evolution_turns, polynomial_turns
 from qiskit_fermion_select.hamiltonians import example_molecule
 from qiskit_fermion_select.resources import Resources
@@ -68,7 +68,7 @@ def _against_trotter(name: str, h: FermionHamiltonian, time: float, error: float
 
 def _plot(rows: list[tuple]) -> Plot:
     names = list(dict.fromkeys(row[0] for row in rows))
-    figure = Figure(figsize=(3 * len(names), 3.2), layout="constrained")
+    figure = Figure(figsize=(3 * len(names), 3.6), layout="constrained")
     for ax, name in zip(figure.subplots(1, len(names)), names, strict=True):
         for number, error in enumerate(ERRORS):
             points = [row for row in rows if row[0] == name and row[2] == error]
@@ -79,7 +79,9 @@ def _plot(rows: list[tuple]) -> Plot:
         ax.set(title=name, xlabel="time")
         ax.xaxis.set_tick_params(which="minor", labelbottom=False)
     figure.axes[0].set_ylabel("T gates")
-    figure.axes[0].legend(title="solid: QSP, dashed: Trotter", fontsize=8, title_fontsize=8)
+    lines, labels = figure.axes[0].get_legend_handles_labels()
+    title = "solid: signal processing, dashed: Trotter"
+    figure.legend(lines, labels, title=title, loc="outside lower center", ncols=len(ERRORS))
     return Plot("signal_processing", "T gates of signal processing and Trotter over time", figure)
 
 
@@ -125,7 +127,9 @@ def run() -> list[Part]:
         f"Trotter needs fewer T gates in {wins} of these {len(rows)} cases, and always fewer "
         'qubits. Both sides use unitary gates and `minimize="t_count"`. The Trotter circuits '
         "are those of `evolution_circuit`, built and counted. Their error holds on a typical "
-        "state, and is measured or estimated; that of signal processing is a bound on every state.",
+        "state, and is measured or estimated; that of signal processing is a bound on every state. "
+        "Trotter's rotations are approximated one by one. On a lattice many are equal, and phasing "
+        "those through their Hamming weight, which is not done here, would save much of their cost.",
         qualtran,
         f"Qualtran {version} counts its `HamiltonianSimulationByGQSP` on its own Hubbard walk, "
         "with the same hopping of 1 and interaction of 4. An AND, a Toffoli or a controlled swap "

@@ -1,21 +1,19 @@
-"""Select and the walk beside Qualtran's, and the cost of whole algorithms."""
+"""Select and the walk beside Qualtran's."""
 
 import json
 import os
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from qiskit_fermion_select import BlockEncoding, FermionHamiltonian, count_resources, hubbard
 from qiskit_fermion_select._table import Table
-from qiskit_fermion_select.algorithms import AlgorithmCost, estimate_cost
 from qiskit_fermion_select.hamiltonians import example_molecule
 
-from .measure import Part, isolated, timed
+from .measure import Part, timed
 
-TITLE = "Walk steps and whole algorithms"
+TITLE = "Walk steps"
 PRECISION = 1e-4
 
 
@@ -38,17 +36,14 @@ def _qualtran(molecules: dict[str, FermionHamiltonian]) -> dict[str, Any]:
     return {"costs": {}} | ask_qualtran({"precision": PRECISION, "molecules": terms})
 
 
-def _dense_cost(orbitals: int) -> AlgorithmCost:
-    rng = np.random.default_rng(0)
-    factors = rng.normal(size=(orbitals + 1, orbitals, orbitals)) / orbitals
-    factors += factors.transpose(0, 2, 1)
-    two_body = np.tensordot(factors[1:], factors[1:], (0, 0)) / 10
-    h = FermionHamiltonian.from_integrals(factors[0], two_body, check_order=False)
-    return estimate_cost(h, 1.6e-3)
+def _blocks(h: FermionHamiltonian) -> Table:
+    walk = BlockEncoding(h, prepare="alias", precision=PRECISION).walk(named_blocks=True)
+    table = count_resources(walk, by_block=True).table()
+    return replace(table, title="Where the gates of n2's walk lie")
 
 
 def run() -> list[Part]:
-    """The section on walk steps and whole algorithms."""
+    """The section on walk steps."""
     molecules = {name: example_molecule(name) for name in ("lih", "n2")}
     peer, rows, losses = _qualtran(molecules), [], []
     models = {"Hubbard 8x8": hubbard(8, 8), **molecules}
@@ -74,16 +69,6 @@ def run() -> list[Part]:
     narrow = count_resources(
         BlockEncoding(molecules["n2"], prepare="alias", precision=PRECISION, max_ancillas=70).walk()
     )
-    whole = {
-        name: estimate_cost(h, 1.6e-3)
-        for name, h in {"h4": example_molecule("h4"), **models}.items()
-    }
-    whole["random, 54 orbitals"], dense_seconds, peak = isolated(_dense_cost, 54)
-    routes = [
-        (name, label, route.num_qubits, f"{route.t_count:.2e}", f"{route.t_depth:.2e}")
-        for name, cost in whole.items()
-        for label, route in (("trotter", cost.trotter), ("walk", cost.walk))
-    ]
     columns = ("circuit", "T count", "T depth", "rotations", "qubits", "T count, measured")
     return [
         f"Uncontrolled circuits, ours built and counted, beside Qualtran {peer['version']}. Its "
@@ -91,16 +76,13 @@ def run() -> list[Part]:
         "at none, which is the convention of our `measured=True` column. Rotations are apart. "
         f"Molecules use alias sampling at a precision of {PRECISION:g} on both sides: Qualtran's "
         "walk is its generic one, on `SelectPauliLCU`, and its Select row is the cheaper of "
-        "that and `SelectSparse`. Its factorised chemistry encodings are not compared.",
+        "that and `SelectSparse`. Factorised encodings are compared [apart](factorized.md).",
         Table((*columns, "Qualtran T count", "Qualtran rotations"), rows, "One call"),
         f"Qualtran has fewer T gates on: {'; '.join(losses) or 'none'}. Our alias walks spend "
         "hundreds of work qubits on their table, which Qualtran's generic walk does not; "
         f"`max_ancillas` trades them back: n2 takes {narrow.t_count:,} T on {narrow.num_qubits} "
         f"qubits. The exact Prepare of n2 has {exact.size():,} gates and builds in {seconds} s.",
-        Table(
-            ("Hamiltonian", "route", "qubits", "T count", "T depth"), routes, "An energy to 0.0016"
-        ),
-        "From `estimate_cost`. Only h4's Trotter steps rest on a measured error; the others use "
-        "the [worst-case bound](../cost.md), and so overstate that route. The 54 orbitals take "
-        f"{dense_seconds} s and {peak:,} MB, conversion of the integrals included.",
+        _blocks(molecules["n2"]),
+        "[Whole algorithms](cost.md) and [time evolution](signal_processing.md) have pages of "
+        "their own.",
     ]

@@ -19,7 +19,7 @@ from ...lcu import BlockEncoding
 from ...lcu.block_encoding import as_fermionic
 from ...lcu.walk_cost import PartCost, in_a_row
 from ...resources import CONVENTION, Resources, count_resources
-from ..cost import rotation_t_count
+from ..budget import rotation_t_count
 from .evolution_turns import Plan, evolution_signals, plan_evolution
 from .parts import PauliParts
 from .sequence import check_size, count_sequence, sequence_gates

@@ -84,12 +84,13 @@ def _joined(turns: tuple[Complexes, ...], segments: int) -> Signals:
 def _segment_turns(tau: float, degree: int, tail: float) -> tuple[Complexes, ...]:
     """The turns of diag(1, z) M diag(1, 1/z), for the matrix M above. They are checked."""
     lost_digits = 20 - round(math.log10(tail))
-    # The coefficients fall to their last as if by this factor, which peeling has to make up.
-    growth = degree * math.acosh(max(degree / max(abs(tau), 1), 1))
+    # Peeling loses about this many digits. The rule is a fit, so more are tried if it fails.
+    decay = math.acosh(max(degree / max(abs(tau), 1), 1))
+    peeling_digits = 30 + degree * decay * (0.8 - math.log10(tail) / 40)
     z = np.exp(1j * np.linspace(0, np.pi, 4 * degree))
     wanted = np.exp(1j * tau * z.real) * np.array([[1], [0]])
-    for effort in (1, 2, 4):
-        digits = lost_digits + effort * round(30 + growth)
+    for effort in (1, 1.5, 3):
+        digits = lost_digits + round(effort * peeling_digits)
         with decimal.localcontext(decimal.Context(prec=digits)):
             turns = _solve(tau, degree, tail, lost_digits)
         distance = np.linalg.norm(_joined(turns, 1).applied(z) - wanted, axis=0).max()

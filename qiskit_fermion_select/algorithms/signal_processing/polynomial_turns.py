@@ -50,7 +50,7 @@ def polynomial_signals(series: Complexes, error: float) -> tuple[Signals, float]
     if largest > 1 + error / 2:
         raise ValueError(
             f"the polynomial must stay within 1 in magnitude from -1 to 1, but reaches "
-            f"{largest:.12g}: divide its coefficients by that"
+            f"{largest:.15g}: divide its coefficients by that"
         )
     series = tidied(series, error / 16)
     calls = polynomial_calls(series)
