@@ -146,7 +146,7 @@ class PhaseEstimation:
         **options: Any,
     ) -> None:
         check_choice("method", method, ROUTES)
-        self._given, self._request = h, Request.of(h, precision, **options)
+        self._request = Request.of(h, precision, **options)
         _check_options(readout, max_qubits, progress)
         route = ROUTES[self._request.method(method)](self._request)
         self._design = cheapest_design(route, readout, max_qubits, portion(progress, 0, 1))
@@ -171,7 +171,7 @@ class PhaseEstimation:
         design, named = self._design, check_bool("named_blocks", named_blocks)
         call = design.call
         check_gates(len(self.step()) * self.cost.steps)
-        setup = call.setup(start_of(self._given, initial_state), named)
+        setup = call.setup(start_of(self._request, initial_state).circuit, named)
         powers = [call.power(n, design.two_sided, named_blocks=named) for n in design.weights]
         if design.readout == "rms":
             return sine_windowed(powers, setup, design.length, named)

@@ -1,6 +1,5 @@
 """Energies by phase estimation."""
 
-import math
 import warnings
 from collections import Counter, defaultdict
 from dataclasses import replace
@@ -18,9 +17,9 @@ from ..simulation.sector import particle_sector
 from .energy_estimate import EnergyEstimate
 from .levels import find_peaks, least_weight
 from .routes import ROUTES, Request
-from .running import Experiment, Machine, Reading, emulate_run, lowered_start
-from .start import start_of
-from .survey import Survey, check_emulable
+from .running import Experiment, Machine, Reading, emulate_run
+from .start import Start, start_of
+from .survey import Survey, check_emulable, particles_of
 
 _FINEST = 1e-9  # of the one-norm: past it, rounding in the emulator would show
 _MAX_SHOTS = 10**9
@@ -80,10 +79,12 @@ def estimate_energy(
     if emulate is False:
         machine.check_roughly(request, emulable=obstacle is None)
 
-    start = lowered_start(start_of(h, initial_state, portion(progress, 0, 0.05)))
-    survey = _survey(request, start, machine, portion(progress, 0.05, 0.2))
+    start = start_of(request, initial_state, portion(progress, 0, 0.1))
+    survey = _survey(request, start, machine, portion(progress, 0.1, 0.2))
     request = _at_the_states_particles(request, survey, default_start=initial_state is None)
-    experiment = Experiment(ROUTES[method], request, survey, start, portion(progress, 0.2, 0.3))
+    experiment = Experiment(
+        ROUTES[method], request, survey, start.circuit, portion(progress, 0.2, 0.3)
+    )
     running = portion(progress, 0.3, 1)
     if emulate or (emulate is None and not machine.is_quick(experiment)):
         reading = emulate_run(experiment, shots, rng, running)
@@ -133,12 +134,12 @@ def _obstacle_to_emulating(request: Request) -> TooLargeError | None:
     return None
 
 
-def _survey(
-    request: Request, start: QuantumCircuit, machine: Machine, progress: Progress
-) -> Survey | None:
+def _survey(request: Request, start: Start, machine: Machine, progress: Progress) -> Survey | None:
     """The survey of the starting state. Only hardware can do without it."""
     try:
-        return Survey(request.h, start, request.precision, machine.shots, progress)
+        return Survey(
+            request.h, *start.in_sector(request.h), request.precision, machine.shots, progress
+        )
     except TooLargeError as cause:
         if machine.kind.simulated:
             raise _too_large_to_emulate(cause) from None
@@ -151,11 +152,10 @@ def _at_the_states_particles(
     """The request for the particles of the starting state, which need not be those of ``h``."""
     if default_start or request.on_qubits:
         return request
-    counts = [] if survey is None or not survey.sector.groups[1] else survey.sector.counts
-    if [len(allowed) for allowed in counts] != [1, 1]:
+    particles = None if survey is None else particles_of(survey.sector)
+    if particles is None:
         return replace(request, at_particles=False)
-    h = request.h.with_particles((counts[0][0], counts[1][0]))
-    return replace(request, h=h, at_particles=True)
+    return replace(request, h=request.h.with_particles(particles), at_particles=True)
 
 
 def _estimate(experiment: Experiment, reading: Reading, method: str, shots: int) -> EnergyEstimate:
@@ -173,7 +173,7 @@ def _estimate(experiment: Experiment, reading: Reading, method: str, shots: int)
         shares[call.energy(outcome / size)] += count / counts.total()
     return EnergyEstimate(
         energy=call.energy(heaviest.outcome / size),
-        error=2 * math.pi * call.energy_per_radian / size + call.drift,
+        error=experiment.error,
         distribution=dict(sorted(shares.items())),
         cost=experiment.cost(),
         method=method,

@@ -74,7 +74,8 @@ def find_peaks(
         side = max(free, key=lambda side: shots[free[side]], default=1)
         pair = [k, *([free[side]] if free else [])]
         # Where no shot fell on the neighbour, as much was expected there as here.
-        if pairs and not _is_level(shots[pair].sum(), 2 * expected[pair].mean()):
+        together = _is_level(shots[pair].sum(), 2 * expected[pair].mean())
+        if pairs and not together and not _is_level(shots[k], expected[k]):
             continue
         pairs.append(pair)
         taken.update(pair)

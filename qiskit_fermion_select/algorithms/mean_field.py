@@ -41,22 +41,28 @@ def mean_field_state(
     """
     check_type("h", h, FermionHamiltonian)
     check_progress(progress)
-    rng = np.random.default_rng(check_int("seed", seed, 0))
+    seed = check_int("seed", seed, 0)
     if h.num_modes > MAX_MODES:
         raise TooLargeError(
             f"the mean field is found on at most {MAX_MODES} modes, got {h.num_modes:,}; "
             "hartree_fock_state and neel_state take more"
         )
+    orbitals = mean_field_orbitals(h, seed, portion(progress, 0, 1))
+    return hartree_fock_state(h) if orbitals is None else determinant_state(h, orbitals)
+
+
+def mean_field_orbitals(h: FermionHamiltonian, seed: int, progress: Progress) -> Orbitals | None:
+    """The orbitals of least energy, or ``None`` if none are better than the given ones."""
     plain = hartree_fock_state(h)
     if h.degree > 4 or not h.num_terms:
-        return plain
+        return None
     field = _Field(h)
     given = _orbitals_of(plain, field)
     best, least = None, field.energy_and_gradient(given)[0]
-    for energy, orbitals in _minima(field, given, rng, portion(progress, 0, 1)):
+    for energy, orbitals in _minima(field, given, np.random.default_rng(seed), progress):
         if energy < least - _NO_GAIN:
             best, least = orbitals, energy
-    return plain if best is None else determinant_state(h, best)
+    return best
 
 
 def mean_field_minima(h: FermionHamiltonian, strength: float, progress: Progress) -> list[Orbitals]:

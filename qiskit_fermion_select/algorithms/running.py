@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from qiskit import QuantumCircuit, transpile
+from qiskit import QuantumCircuit
 from qiskit.primitives import BaseSamplerV2
 from qiskit.transpiler import TranspilerError
 
@@ -20,6 +20,7 @@ from ..simulation.outcomes import draw_outcomes
 from ..simulation.sampling import kind_of, sample_phase
 from .readouts import textbook
 from .routes import Request, Route
+from .routes.base import RUN_PEAK_WIDTH
 from .survey import Survey
 
 MAX_SECONDS = 300
@@ -35,27 +36,8 @@ _LEAST_WINDOW = 16
 _EMULATE = "leave out sampler, pass_manager and emulate=False (--gates) to have the run emulated"
 
 
-def lowered_start(start: QuantumCircuit) -> QuantumCircuit:
-    """A starting circuit in gates that every sampler takes. It must prepare one pure state."""
-    basis = ["x", "u", "cx", "reset"]
-    lowered = transpile(start, basis_gates=basis, optimization_level=0, qubits_initially_zero=False)
-    pure, touched = lowered.copy_empty_like(), set()
-    for instruction in lowered.data:
-        if instruction.name not in ("reset", "barrier"):
-            touched.update(instruction.qubits)
-            pure.append(instruction)
-        elif instruction.name == "reset" and touched.intersection(instruction.qubits):
-            raise ValueError("initial_state must not reset a qubit after a gate has acted on it")
-    return pure
-
-
 class Experiment:
-    """The call and the bits that reach a precision.
-
-    The outcomes are no further apart than the error that is left to the readout. Half of that
-    would do for a lone, heavy level, but one with few shots or a close neighbour may be read an
-    outcome away.
-    """
+    """The call and the bits that reach a precision, and the error that they leave."""
 
     def __init__(
         self,
@@ -68,7 +50,9 @@ class Experiment:
         self._route, self.request, self.survey, self._start = route, request, survey, start
         self.call = call = route(request).for_running(survey, progress)
         room = request.precision - min(call.drift, request.precision / 2)
-        self.bits = max(math.ceil(math.log2(2 * math.pi * call.energy_per_radian / room)), 2)
+        reach = RUN_PEAK_WIDTH * 2 * math.pi * call.energy_per_radian
+        self.bits = max(math.ceil(math.log2(reach / room)), 2)
+        self.error = reach / 2**self.bits + call.drift
         self.steps = call.steps(2**self.bits - 1)
 
     def at(self, precision: float) -> "Experiment":

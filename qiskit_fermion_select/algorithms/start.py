@@ -1,45 +1,80 @@
 """The state that an energy is estimated from."""
 
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
-from qiskit import QuantumCircuit
-from qiskit.quantum_info import SparsePauliOp
+from qiskit import QuantumCircuit, transpile
 
 from .._checks import TooLargeError
 from .._progress import Progress, portion
 from ..hamiltonians import FermionHamiltonian
 from ..simulation.sector import Sector, SectorHamiltonian, particle_sector, sector_state
 from .initial_state import starting_circuit
-from .mean_field import MAX_MODES, Orbitals, determinant_state, mean_field_minima, mean_field_state
+from .mean_field import (
+    MAX_MODES,
+    Orbitals,
+    determinant_state,
+    mean_field_minima,
+    mean_field_orbitals,
+)
 from .product_state import product_state
-from .survey import check_emulable
+from .routes import Request
+from .survey import check_emulable, particles_of
 
 _ENOUGH_WEIGHT = 0.15
 _STRENGTHS = (1.0, 0.6, 0.3, 0.1)
 
 
+class Start(NamedTuple):
+    """A circuit on the modes, and its orbitals if it is known to make a Slater determinant."""
+
+    circuit: QuantumCircuit
+    orbitals: Orbitals | None = None
+
+    def in_sector(self, h: FermionHamiltonian) -> tuple[Sector, np.ndarray]:
+        """A sector of ``h`` that holds the state, and the state's vector, up to a phase."""
+        if self.orbitals is not None and particles_of(sector := particle_sector(h)):
+            return sector, _vector(sector, self.orbitals)
+        return sector_state(h, self.circuit)
+
+
 def start_of(
-    h: FermionHamiltonian | SparsePauliOp,
-    initial_state: QuantumCircuit | None,
-    progress: Progress | None = None,
-) -> QuantumCircuit:
-    """The user's circuit, checked, or else a mean-field state of ``h``."""
-    if isinstance(h, SparsePauliOp):
-        if initial_state is None:
-            return product_state(h)
-        h = FermionHamiltonian.from_sparse_pauli_op(h)
-    if initial_state is not None or h.num_modes > MAX_MODES:
-        return starting_circuit(h, initial_state)
-    start = mean_field_state(h, progress=portion(progress, 0, 0.5))
+    request: Request, initial_state: QuantumCircuit | None, progress: Progress | None = None
+) -> Start:
+    """The user's circuit, checked, or else a mean-field state."""
+    h = request.h
+    if initial_state is not None:
+        return Start(_lowered(starting_circuit(h, initial_state)))
+    if request.on_qubits:
+        return Start(product_state(h.to_sparse_pauli_op()))
+    if h.num_modes > MAX_MODES:
+        return Start(starting_circuit(h, None))
+    orbitals = mean_field_orbitals(h, 0, portion(progress, 0, 0.5))
+    circuit = starting_circuit(h, None) if orbitals is None else determinant_state(h, orbitals)
+    start = Start(circuit, orbitals)
     with suppress(TooLargeError):
-        return _with_ground_weight(h, start, portion(progress, 0.5, 1))
+        start = _with_ground_weight(h, start, portion(progress, 0.5, 1))
     return start
 
 
-def _with_ground_weight(
-    h: FermionHamiltonian, start: QuantumCircuit, progress: Progress
-) -> QuantumCircuit:
+def _lowered(circuit: QuantumCircuit) -> QuantumCircuit:
+    """A circuit in gates that every sampler takes. It must prepare one pure state."""
+    basis = ["x", "u", "cx", "reset"]
+    lowered = transpile(
+        circuit, basis_gates=basis, optimization_level=0, qubits_initially_zero=False
+    )
+    pure, touched = lowered.copy_empty_like(), set()
+    for instruction in lowered.data:
+        if instruction.name not in ("reset", "barrier"):
+            touched.update(instruction.qubits)
+            pure.append(instruction)
+        elif instruction.name == "reset" and touched.intersection(instruction.qubits):
+            raise ValueError("initial_state must not reset a qubit after a gate has acted on it")
+    return pure
+
+
+def _with_ground_weight(h: FermionHamiltonian, start: Start, progress: Progress) -> Start:
     """``start``, or if it has little weight in the ground state, a mean field that has more.
 
     The determinant of least energy can have the wrong spin or momentum, since the mean field
@@ -47,15 +82,15 @@ def _with_ground_weight(
     """
     sector = particle_sector(h)
     check_emulable(h, sector)
-    if h.degree > 4 or [len(counts) for counts in sector.counts] != [1, 1] or not sector.groups[1]:
+    if h.degree > 4 or particles_of(sector) is None:
         return start
     ground = SectorHamiltonian(h, sector).ground_state()[1]
-    weight = abs(np.vdot(ground, sector_state(h, start)[1])) ** 2
+    weight = abs(np.vdot(ground, start.in_sector(h)[1])) ** 2
     for done, strength in enumerate(_STRENGTHS if weight < _ENOUGH_WEIGHT else ()):
         part = portion(progress, done / len(_STRENGTHS), (done + 1) / len(_STRENGTHS))
         for orbitals in mean_field_minima(h, strength, part):
             if (found := abs(np.vdot(ground, _vector(sector, orbitals))) ** 2) > weight:
-                start, weight = determinant_state(h, orbitals), found
+                start, weight = Start(determinant_state(h, orbitals), orbitals), found
     return start
 
 

@@ -5,13 +5,12 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from qiskit import QuantumCircuit
 
 from .._checks import TooLargeError
 from .._progress import Progress
 from ..hamiltonians import FermionHamiltonian
 from ..simulation.krylov import Goal, Spectrum, hamiltonian_spectrum
-from ..simulation.sector import Sector, SectorHamiltonian, sector_state
+from ..simulation.sector import Sector, SectorHamiltonian
 
 MAX_DIMENSION = 1_100_000
 MAX_WORK = 1_500_000_000
@@ -34,6 +33,12 @@ def check_emulable(h: FermionHamiltonian, sector: Sector) -> None:
         )
 
 
+def particles_of(sector: Sector) -> tuple[int, int] | None:
+    """The particles of each spin, if the sector has one number for each."""
+    up, down = sector.counts
+    return (up[0], down[0]) if sector.groups[1] and len(up) == len(down) == 1 else None
+
+
 class _Findings(NamedTuple):
     window: tuple[float, float]
     energies: np.ndarray
@@ -52,14 +57,14 @@ class Survey:
     def __init__(
         self,
         h: FermionHamiltonian,
-        start: QuantumCircuit,
+        sector: Sector,
+        state: np.ndarray,
         precision: float,
         shots: int,
         progress: Progress,
     ) -> None:
-        self.h, self._progress = h, progress
-        self.sector, state = sector_state(h, start)
-        check_emulable(h, self.sector)
+        check_emulable(h, sector)
+        self.h, self.sector, self._progress = h, sector, progress
         state = state / np.exp(1j * np.angle(state[abs(state).argmax()]))
         self.state = state if abs(state.imag).max() > 1e-13 else state.real
         self._tolerance = precision / 20

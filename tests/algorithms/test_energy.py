@@ -23,7 +23,7 @@ from qiskit_fermion_select import (
 from qiskit_fermion_select.algorithms import hartree_fock_state, running
 from qiskit_fermion_select.hamiltonians import example_molecule
 from tests.lcu.cases import COMPLEX_QUADRATIC, from_products, hamiltonians, with_counts
-from tests.reference.phases import prepared
+from tests.reference.phases import outcome_probabilities, prepared
 
 FCI = {"h2": -1.137306035753399, "h4": -2.1663874486347643, "lih": -7.8824019322902314}
 pytestmark = pytest.mark.filterwarnings("ignore:the energy read most often")
@@ -67,18 +67,27 @@ def test_a_seed_repeats_a_run():
     ("h", "method", "precision"),
     [
         (example_molecule("h2"), "trotter", 0.03),
-        (hubbard(1, 2, num_particles=(1, 1)), "trotter", 0.2),
+        (
+            hubbard(1, 3, interaction=8.0, num_particles=(2, 1)).reorder([0, 3, 1, 4, 2, 5]),
+            "trotter",
+            1.0,
+        ),
         (hubbard(1, 2, num_particles=(1, 1)), "walk", 1.0),
     ],
 )
-def test_emulation_agrees_with_gates_on_aer(h, method, precision):
+def test_emulation_agrees_with_gates_on_aer(monkeypatch, h, method, precision):
+    def without_shot_noise(circuit, sampler, shots, seed):
+        counts = np.rint(shots * outcome_probabilities(circuit)).astype(int)
+        return {outcome: count for outcome, count in enumerate(counts.tolist()) if count}
+
+    monkeypatch.setattr(running, "sample_phase", without_shot_noise)
     gates, emulated = (
-        estimate_energy(h, method, precision, 0, shots=50_000, emulate=emulate)
+        estimate_energy(h, method, precision, 0, shots=10**8, emulate=emulate)
         for emulate in (False, True)
     )
     assert (gates.run, emulated.run) == ("aer", "emulated") and gates.cost == emulated.cost
     first, second = gates.distribution, emulated.distribution
-    assert sum(abs(first.get(e, 0) - second.get(e, 0)) for e in {*first, *second}) / 2 < 0.012
+    assert sum(abs(first.get(e, 0) - second.get(e, 0)) for e in {*first, *second}) / 2 < 4e-4
 
 
 def test_emulation_reads_the_trotter_error_and_not_the_exact_energy():
@@ -116,7 +125,17 @@ def test_the_ground_level_of_hubbard_models(shape, interaction, periodic, partic
     assert abs(found.lowest - sector_levels(h)[0]) <= found.error <= 0.01
 
 
-@pytest.mark.parametrize(("atom", "distance"), [("H", 1.5), ("H", 3.1), ("H", 6.0), ("Li", 4.5)])
+@pytest.mark.parametrize("interleaved", [False, True])
+def test_few_particles_on_more_qubits_than_aer_holds(interleaved):
+    h = hubbard(1, 15, interaction=8.0, num_particles=(1, 1))
+    h = h.reorder(np.arange(30).reshape(2, 15).T.ravel()) if interleaved else h
+    hops = -np.roll(np.eye(15), 1, 0) - np.roll(np.eye(15), -1, 0)
+    pair = np.kron(hops, np.eye(15)) + np.kron(np.eye(15), hops) + np.diag(8 * np.eye(15).ravel())
+    found = estimate_energy(h, precision=0.01, seed=1)
+    assert abs(found.lowest - np.linalg.eigvalsh(pair)[0]) <= found.error
+
+
+@pytest.mark.parametrize(("atom", "distance"), [("H", 1.5), ("H", 2.9), ("H", 6.0), ("Li", 4.5)])
 def test_the_ground_level_of_stretched_bonds(atom, distance):
     gto = pytest.importorskip("pyscf.gto")
     molecule = gto.M(atom=f"{atom} 0 0 0; H 0 0 {distance}", basis="sto-3g", verbose=0)

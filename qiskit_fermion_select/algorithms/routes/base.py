@@ -20,6 +20,11 @@ from ..survey import Survey
 
 RUN_MODEL_SHARE = 0.25
 """The share of the precision that a run leaves to the Trotter error or to an encoding's."""
+RUN_PEAK_WIDTH = 1.3
+"""How many outcomes from its energy a level may be read in a run.
+
+Half an outcome would do for a lone, heavy level. But two levels this close can show as one peak.
+"""
 
 
 class NotApplicableError(ValueError):

@@ -17,7 +17,7 @@ from ...trotter.schedules.blocks import check_hamiltonian
 from ...trotter.schedules.schedule import MAX_MODES
 from ..powers import labelled
 from ..survey import Survey
-from .base import RUN_MODEL_SHARE, Call, NotApplicableError, Request, Route
+from .base import RUN_MODEL_SHARE, RUN_PEAK_WIDTH, Call, NotApplicableError, Request, Route
 from .trotter_error import ErrorModel, LatticeModel, PackedModel, Window, step_emulator, window_of
 
 _MODEL_SHARES = np.geomspace(0.04, 0.6, 28).tolist()
@@ -166,5 +166,5 @@ def _length(constant: float, drift: float) -> float:
 
 def _call_time(window: Window, precision: float) -> float:
     """The time of a call at which some number of bits just reaches the precision."""
-    spacing = 0.999 * (1 - RUN_MODEL_SHARE) * precision
+    spacing = 0.999 * (1 - RUN_MODEL_SHARE) * precision / RUN_PEAK_WIDTH
     return math.pi / (spacing * 2 ** max(math.ceil(math.log2(window.width / spacing)), 2))
