@@ -201,7 +201,7 @@ class Machine:
             gates, num_qubits = experiment.size
             size = f"about {gates:.2g} gates on {num_qubits} qubits"
             raise self._refusal(size, self._advice(experiment))
-        circuit = experiment.circuit(portion(progress, 0, 0.3))
+        circuit = experiment.circuit(portion(progress, 0, 0.1))
         if self._pass_manager is not None:
             try:
                 circuit = self._pass_manager.run(circuit)
@@ -210,6 +210,6 @@ class Machine:
                     f"pass_manager could not fit a circuit of {circuit.num_qubits} qubits, of "
                     f"which {experiment.bits} are for the precision: {error.message}"
                 ) from error
-        outcomes = sample_phase(circuit, self._sampler, self.shots, int(rng.integers(2**31)))
-        progress(1, 1)
+        seed, sampling = int(rng.integers(2**31)), portion(progress, 0.1, 1)
+        outcomes = sample_phase(circuit, self._sampler, self.shots, seed, sampling)
         return Reading(outcomes, "aer" if self._sampler is None else "sampler", self.kind.noisy)

@@ -16,7 +16,7 @@ from typing import Any
 import typer
 
 from .._progress import interrupt_kills
-from .._table import printable
+from .._table import printable, wrapped
 from . import commands
 
 
@@ -33,8 +33,13 @@ def _application() -> typer.Typer:
     return app
 
 
+def _complain(text: str) -> None:
+    """Wrapped for a terminal, and on one line for a program that reads it."""
+    print(wrapped(text) if sys.stderr.isatty() else printable(text), file=sys.stderr)
+
+
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    print(f"warning: {printable(str(message))}", file=sys.stderr)
+    _complain(f"warning: {message}")
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -50,5 +55,5 @@ def main(arguments: Sequence[str] | None = None) -> None:
         message = str(error)
         if isinstance(error, OSError) and error.filename is not None:
             message = f"{error.filename}: {error.strerror}"
-        print(f"error: {printable(message)}", file=sys.stderr)
+        _complain(f"error: {message}")
         sys.exit(1)

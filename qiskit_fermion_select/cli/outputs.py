@@ -3,6 +3,7 @@
 import json
 import sys
 import time
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,6 +16,7 @@ from .._progress import Progress
 from .._table import Table, printable, wrapped
 
 JSON_FORMAT = 1
+_RECENT = 15  # seconds
 CIRCUIT_SUFFIXES = (".qpy", ".qasm", ".qasm3")
 
 JsonOption = Annotated[bool, typer.Option("--json", help="Print the report as JSON.")]
@@ -46,16 +48,20 @@ class Status:
     def counting(self, message: str) -> Progress:
         """Show ``message``, and give a ``progress`` callback that adds the share and time left."""
         self(message)
-        start, last = time.monotonic(), 0
+        history: deque[tuple[float, float]] = deque([(time.monotonic(), 0.0)])
 
         def update(done: int, total: int) -> None:
-            nonlocal start, last
-            if done < last:  # the work has begun another round
-                start = time.monotonic()
-            last = done
-            if 0 < done <= total:
-                left = (time.monotonic() - start) * (total - done) / done
-                self(f"{message}: {done / total:.0%}, about {_duration(left)} left")
+            now, share = time.monotonic(), done / max(total, 1)
+            if share < history[-1][1]:  # the work has begun another round
+                history.clear()
+            history.append((now, share))
+            # Parts of the work go at different speeds, so only the recent speed counts.
+            while len(history) > 2 and history[1][0] < now - _RECENT and history[1][1] < share:
+                history.popleft()
+            then, before = history[0]
+            if before < share <= 1:
+                left = (now - then) * (1 - share) / (share - before)
+                self(f"{message}: {share:.0%}, about {_duration(left)} left")
 
         return update
 

@@ -1,11 +1,13 @@
 """Samplers: Aer's by default, what is known of a given one, and how long it would take."""
 
+import time
 from typing import Any, NamedTuple
 
 from qiskit import QuantumCircuit
 from qiskit.primitives import BaseSamplerV2, StatevectorSampler
 from qiskit.providers.basic_provider import BasicSimulator
 
+from .._progress import Progress
 from .._qiskit import sampler_backend
 
 MAX_QUBITS = 26
@@ -60,11 +62,29 @@ def _option(sampler: BaseSamplerV2, backend: Any, name: str) -> Any:
 
 
 def sample_phase(
-    circuit: QuantumCircuit, sampler: BaseSamplerV2 | None, shots: int, seed: int
+    circuit: QuantumCircuit,
+    sampler: BaseSamplerV2 | None,
+    shots: int,
+    seed: int,
+    progress: Progress,
 ) -> dict[int, int]:
-    """How often the register ``phase`` read each value. ``seed`` is for Aer's own sampler."""
+    """How often the register ``phase`` read each value. ``seed`` is for Aer's own sampler.
+
+    A simulator does not tell how far it has come, so its progress is by its predicted time.
+    """
+    kind = kind_of(sampler)
     if sampler is None:
         from qiskit_aer.primitives import SamplerV2 as AerSampler
 
         sampler = AerSampler(seed=seed)
-    return sampler.run([circuit], shots=shots).result()[0].data.phase.get_int_counts()
+    job, start = sampler.run([circuit], shots=shots), time.monotonic()
+    if kind.simulated:
+        active = {qubit for instruction in circuit.data for qubit in instruction.qubits}
+        predicted = kind.seconds(len(circuit), min(len(active), MAX_QUBITS), shots)
+        while not job.in_final_state():
+            elapsed = time.monotonic() - start
+            progress(int(1000 * elapsed / max(predicted, 1.1 * elapsed, 1e-3)), 1000)
+            time.sleep(min(0.01 + elapsed / 10, 0.25))
+    counts = job.result()[0].data.phase.get_int_counts()
+    progress(1, 1)
+    return counts

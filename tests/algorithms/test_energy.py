@@ -76,7 +76,7 @@ def test_a_seed_repeats_a_run():
     ],
 )
 def test_emulation_agrees_with_gates_on_aer(monkeypatch, h, method, precision):
-    def without_shot_noise(circuit, sampler, shots, seed):
+    def without_shot_noise(circuit, sampler, shots, *_):
         counts = np.rint(shots * outcome_probabilities(circuit)).astype(int)
         return {outcome: count for outcome, count in enumerate(counts.tolist()) if count}
 

@@ -4,15 +4,23 @@ from qiskit import QuantumCircuit, QuantumRegister
 from qiskit.quantum_info import Operator, Statevector
 from qiskit_aer import AerSimulator
 
-from qiskit_fermion_select import BlockEncoding, FactorizedEncoding, TooLargeError, count_resources
+from qiskit_fermion_select import (
+    BlockEncoding,
+    FactorizedEncoding,
+    TooLargeError,
+    count_resources,
+    hubbard,
+)
 from qiskit_fermion_select.algorithms import trotter_phase_estimation, walk_phase_estimation
 from qiskit_fermion_select.algorithms.readouts import sine_windowed, textbook
+from qiskit_fermion_select.algorithms.routes.qubitization import WalkCall
 from qiskit_fermion_select.algorithms.sine_window import close_window, open_window, window_weights
 from qiskit_fermion_select.hamiltonians import example_molecule
 from qiskit_fermion_select.simulation.outcomes import draw_outcomes
 from tests.lcu.cases import from_products
 from tests.reference.aer import lowered
 from tests.reference.phases import outcome_probabilities, prepared
+from tests.reference.sparse import SparseState
 
 H2_FCI = -1.137306035753399
 
@@ -94,6 +102,19 @@ def test_named_blocks_decompose_to_the_flat_circuit(route):
     assert count_resources(named) == count_resources(flat)
     first, second = (lowered(each.remove_final_measurements(False)) for each in (flat, named))
     assert Operator(first) == Operator(second)
+
+
+@pytest.mark.parametrize(("prepare", "measured"), [("lattice", False), ("alias", True)])
+def test_a_two_sided_power_is_undone_by_its_other_side(prepare, measured):
+    encoding = BlockEncoding(hubbard(1, 2), prepare=prepare, precision=0.1, measured=measured)
+    power = WalkCall(encoding, 1.0).power(4, two_sided=True)
+    start = 0b0101 << power.num_qubits - 4
+    state, rng = SparseState(power.num_qubits, {start: 1.0}), np.random.default_rng(0)
+    assert len(state.run(power, rng).amplitudes) > 1
+    state.bits[:, 0] = True
+    state.run(power, rng)
+    assert state.values(range(power.num_qubits)).tolist() == [start + 1]
+    assert state.amplitudes == pytest.approx([1])
 
 
 def test_a_factorized_walk_gets_its_gradient_first():

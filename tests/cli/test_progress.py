@@ -48,7 +48,7 @@ def test_the_handler_comes_back():
 
 
 def test_the_time_left(monkeypatch):
-    lines, clock = [], iter([0, 10, 300])
+    lines, clock = [], iter([0, 10, 160])
     monkeypatch.setattr(outputs.time, "monotonic", lambda: next(clock))
     update = outputs.Status(lines.append).counting("Fitting")
     update(1, 4)

@@ -7,7 +7,7 @@ from scipy.sparse.linalg import expm_multiply
 
 from qiskit_fermion_select import FermionHamiltonian, count_resources, hubbard
 from qiskit_fermion_select.hamiltonians import example_molecule, kitaev_chain
-from qiskit_fermion_select.trotter.directed import LatticeStep, PackedStep, find_layers
+from qiskit_fermion_select.trotter.directed import LatticeStep, PackedStep, find_layers, packed
 from qiskit_fermion_select.trotter.directed.lattice_error import error_constants, ground_window
 from tests.reference.aer import evolve, random_state, unitary
 from tests.reference.fermions import from_terms
@@ -83,8 +83,9 @@ def test_hamming_weights_leave_a_ladder_as_it_was():
     assert np.allclose(both_ways(plain, state), both_ways(phased, state))
 
 
-@pytest.mark.parametrize("ancillas", [False, True])
-def test_a_packed_step_runs_both_ways(ancillas):
+@pytest.mark.parametrize(("ancillas", "most_packed"), [(False, 100), (True, 100), (True, 0)])
+def test_a_packed_step_runs_both_ways(monkeypatch, ancillas, most_packed):
+    monkeypatch.setattr(packed, "_MAX_PACKED_TERMS", most_packed)
     h, state, dt = example_molecule("h2"), random_state(4), 0.01
     dense = h.to_sparse_pauli_op().to_matrix() - h.constant * np.eye(16)
     found = both_ways(PackedStep(h, ancillas=ancillas).circuit(dt, 3), state)
