@@ -129,7 +129,7 @@ def run() -> list[Part]:
         "are those of `evolution_circuit`, built and counted. Their error holds on a typical "
         "state, and is measured or estimated; that of signal processing is a bound on every state. "
         "Trotter's rotations are approximated one by one. On a lattice many are equal, and phasing "
-        "those through their Hamming weight, which is not done here, would save much of their cost.",
+        "those through their Hamming weight, not done here, would save much of their cost.",
         qualtran,
         f"Qualtran {version} counts its `HamiltonianSimulationByGQSP` on its own Hubbard walk, "
         "with the same hopping of 1 and interaction of 4. An AND, a Toffoli or a controlled swap "
