@@ -1,218 +1,144 @@
-"""One Trotter step against Qiskit's Pauli syntheses and ffsim, and the paper's depth reduction."""
+"""Time evolution at equal error, against ffsim at its best settings."""
 
-import math
-from collections.abc import Iterator
-from importlib.resources import files
 from typing import NamedTuple
 
 import ffsim
 import numpy as np
-from pyscf import ao2mo
-from pyscf.tools import fcidump
-from qiskit import QuantumCircuit, transpile
-from qiskit.circuit.library import PauliEvolutionGate, PermutationGate
+from qiskit import QuantumCircuit
 from qiskit.transpiler import CouplingMap
-from qiskit.transpiler.passes import HLSConfig
-from qiskit_aer import AerSimulator
-from scipy.sparse.linalg import expm_multiply
 
-from qiskit_fermion_select import FermionHamiltonian, count_resources, hubbard, trotter_circuit
+from qiskit_fermion_select import FermionHamiltonian, count_resources, evolution_circuit, hubbard
 from qiskit_fermion_select._table import Table
+from qiskit_fermion_select.algorithms import hartree_fock_state, neel_state
 from qiskit_fermion_select.hamiltonians import example_molecule
-from qiskit_fermion_select.trotter import TrotterCount, count_trotter
 
-from .measure import Part, isolated
+from .ffsim_peer import Model, Setting, ffsim_circuit, ffsim_error, ffsim_model, lowered
+from .measure import Part, timed
 
-TITLE = "Trotter circuits"
-TIME = 0.1
-MOLECULES = ("h4", "lih", "h2o", "h6_skew", "n2")
-LATTICES = {"Hubbard 4x4": 4, "Hubbard 6x6": 6}
-OURS = "packed"
-MAX_SIMULATED_MODES = 14
-
-
-class Row(NamedTuple):
-    hamiltonian: str
-    method: str
-    rotations: int
-    rotation_depth: int
-    cnots: int
-    two_qubit_depth: int
-    line_depth: int
-    error: float | None
-
-
-COLUMNS = (
-    *("Hamiltonian", "method", "rotations", "rotation depth", "CNOTs", "2q depth"),
-    *("2q depth, line", "error"),
-)
-
-
-def _lower(circuit: QuantumCircuit, *, line: bool = False, plugin: str = "") -> QuantumCircuit:
-    options = {} if plugin in ("", "default") else {"preserve_order": False, "upto_phase": False}
-    return transpile(
-        circuit,
-        basis_gates=["cx", "rz", "sx", "x"],
-        coupling_map=CouplingMap.from_line(circuit.num_qubits) if line else None,
-        optimization_level=2,
-        seed_transpiler=0,
-        qubits_initially_zero=False,
-        hls_config=HLSConfig(PauliEvolution=[(plugin, options)]) if plugin else None,
-    )
+TITLE = "Time evolution at equal error"
+TIME = 1.0
+GOALS = {
+    "CNOTs": ("all", "two_qubit_count"),
+    "2q depth": ("all", "two_qubit_depth"),
+    "2q depth, line": ("line", "two_qubit_depth"),
+    "rotations": ("all", "rotation_count"),
+}
+TUNED = {
+    ("h4", 1e-2): Setting(1, 2, 2, optimize=True),
+    ("h4", 1e-3): Setting(2, 1, 6, optimize=True),
+    ("lih", 1e-2): Setting(1, 2, 5, optimize=True),
+    ("lih", 1e-3): Setting(1, 4, 18),
+    ("h6_skew", 1e-2): Setting(1, 2, 4, optimize=True),
+    ("h6_skew", 1e-3): Setting(2, 1, 13, cholesky=False),
+    ("h2o", 1e-2): Setting(1, 6, 9, optimize=True),
+    ("h2o", 1e-3): Setting(1, 16, 25),
+    ("Hubbard 2x3", 1e-2): Setting(1, 14),
+    ("Hubbard 2x3", 1e-3): Setting(2, 5),
+    ("Hubbard 2x4", 1e-2): Setting(1, 16),
+    ("Hubbard 2x4", 1e-3): Setting(2, 6),
+}
+"""ffsim's cheapest settings in a search of its ranks, factorisations, orders and steps."""
 
 
-def _ffsim_step(name: str) -> QuantumCircuit:
-    path = files("qiskit_fermion_select.hamiltonians") / "data" / f"{name}.fcidump"
-    data = fcidump.read(str(path), verbose=False)
-    two_body = ao2mo.restore(1, data["H2"], data["NORB"])
-    molecule = ffsim.MolecularHamiltonian(data["H1"], two_body, data["ECORE"])
-    factorized = ffsim.DoubleFactorizedHamiltonian.from_molecular_hamiltonian(molecule)
-    circuit = QuantumCircuit(2 * data["NORB"])
-    circuit.append(ffsim.qiskit.SimulateTrotterDoubleFactorizedJW(factorized, TIME), circuit.qubits)
-    return ffsim.qiskit.PRE_INIT.run(circuit)
+class Result(NamedTuple):
+    """One side's least cost for each goal, and the worst error among those circuits."""
+
+    costs: list[int]
+    error: float
 
 
-def _steps(
-    name: str, h: FermionHamiltonian
-) -> Iterator[tuple[str, QuantumCircuit, QuantumCircuit]]:
-    """Each method's step for all-to-all connectivity and for a line."""
-    for schedule in (OURS, "ski_lift"):
-        free, line = (
-            trotter_circuit(h, TIME, schedule=schedule, connectivity=c) for c in ("all", "line")
-        )
-        yield schedule, free, line
-    operator = h.to_sparse_pauli_op()
-    paulis = QuantumCircuit(h.num_modes)
-    by_label = operator[np.argsort(operator.paulis.to_labels())]
-    paulis.append(PauliEvolutionGate(by_label, TIME), paulis.qubits)
-    for plugin in ("default", "rustiq", "mcts"):
-        free = _lower(paulis, plugin=plugin)
-        yield f"Qiskit {plugin}", free, _lower(free, line=True)
-    if name in MOLECULES:
-        step = _ffsim_step(name)
-        yield "ffsim", _lower(step), _lower(step, line=True)
-
-
-def _rows(name: str, h: FermionHamiltonian) -> Iterator[Row]:
-    exact = None
-    if name in MOLECULES and h.num_modes <= MAX_SIMULATED_MODES:
-        up, down = h.num_particles or (0, 0)
-        start = np.zeros(2**h.num_modes, complex)
-        start[2**up - 1 + ((2**down - 1) << h.num_modes // 2)] = 1
-        exact = expm_multiply(-1j * TIME * h.to_sparse_pauli_op().to_matrix(sparse=True), start)
-    for method, free, line in _steps(name, h):
-        error = None
-        if exact is not None:
-            circuit = QuantumCircuit(h.num_modes)
-            circuit.set_statevector(start)
-            circuit.compose(free, inplace=True)
-            if free.layout is not None:  # swaps that the transpiler moved into the layout
-                circuit.append(PermutationGate(free.layout.final_index_layout()), circuit.qubits)
-            circuit.save_statevector()
-            found = AerSimulator().run(circuit.decompose("permutation")).result().get_statevector()
-            error = float(f"{math.sqrt(2 - 2 * abs(np.vdot(exact, found.data))):.2g}")
-        cost = count_resources(free)
-        counts = cost.rotation_count, cost.rotation_depth, cost.two_qubit_count
-        line_depth = count_resources(line).two_qubit_depth
-        yield Row(name, method, *counts, cost.two_qubit_depth, line_depth, error)
-
-
-def _verdict(rows: list[Row], field: str, words: str) -> str:
-    losses = []
-    for ours in (row for row in rows if row.method == OURS and getattr(row, field) is not None):
-        peers = [
-            row
-            for row in rows
-            if row.hamiltonian == ours.hamiltonian and row.method not in (OURS, "ski_lift")
-        ]
-        best = min(peers, key=lambda row: getattr(row, field))
-        if (ratio := getattr(ours, field) / getattr(best, field)) > 1:
-            losses.append(f"{best.method} wins on {ours.hamiltonian} (ours is {ratio:.2f} times)")
-    return f"- {words}: {'; '.join(losses) or 'no peer is lower on any Hamiltonian'}."
-
-
-def _controlled(name: str) -> tuple[object, ...]:
+def system(name: str) -> tuple[FermionHamiltonian, QuantumCircuit]:
+    """A molecule with its Hartree-Fock state, or a Hubbard model with its Neel state."""
+    if name.startswith("Hubbard"):
+        h = hubbard(*map(int, name.split()[1].split("x")))
+        return h, neel_state(h)
     h = example_molecule(name)
-    plain, one, four = (
-        count_resources(trotter_circuit(h, TIME, controls=b, ancillas=ancillas))
-        for b, ancillas in ((1, False), (1, True), (4, True))
-    )
-    depths = plain.rotation_depth, one.rotation_depth, four.rotation_depth
-    return name, *depths, plain.rotation_count, one.rotation_count, one.t_count, one.num_qubits
+    return h, hartree_fock_state(h)
 
 
-def _build(name: str) -> int:
-    if name == "n2":
-        h = example_molecule(name)
-    elif name == "Hubbard 32x32":
-        h = hubbard(32, 32)
-    else:
-        factors = np.random.default_rng(0).normal(size=(9, 20, 20))
-        factors += factors.transpose(0, 2, 1)
-        two_body = np.einsum("kpq,krs->pqrs", factors[1:], factors[1:])
-        h = FermionHamiltonian.from_integrals(factors[0], two_body)
-    return len(trotter_circuit(h, TIME))
+def describe(circuit: QuantumCircuit) -> str:
+    """What ``evolution_circuit`` chose, in a few words."""
+    found = circuit.metadata
+    schedule = "packed" if found["rank"] is None else f"rank {found['rank']}"
+    return f"{schedule}, {found['formula'] or 'order ' + str(found['order'])} x {found['steps']}"
 
 
-def _count_paper() -> TrotterCount:
-    return count_trotter(120, controls=1, ancillas=True)
-
-
-def _paper() -> list[Part]:
-    count, seconds, peak = isolated(_count_paper)
-    unmerged = count.num_terms + 16 * math.comb(120, 4)
-    baselines = {
-        "one layer for each distinct Pauli": count.num_terms,
-        "two layers for each distinct Pauli": 2 * count.num_terms,
-        "one layer for each Pauli of each fermionic term": unmerged,
-        "two layers for each Pauli of each fermionic term": 2 * unmerged,
-    }
-    rows = [(name, n, round(n / count.rotation_depth)) for name, n in baselines.items()]
-    reached = [name for name, _, factor in rows if factor >= 720]
-    return [
-        Table(
-            ("serial baseline", "rotation depth", "our reduction"),
-            rows,
-            "The paper's case: 120 dense modes, one control, ski lift with ancillas",
-        ),
-        f"`count_trotter` takes {seconds} s and {peak:,} MB. The step has {count.stages:,} stages, "
-        f"rotation depth {count.rotation_depth:,}, {count.rotation_count:,} rotations, "
-        f"{count.two_qubit_count:,} two-qubit gates and {count.num_qubits} qubits, "
-        f"{count.num_qubits / 121:.1f} times the serial width (the paper: about 2). A quad's three "
-        "terms expand to 24 Paulis, of which 8 are distinct, and a controlled rotation is two "
-        "rotations, in one layer or in two. In rotation depth, the paper's factor of 720 holds "
-        f"against {' and '.join(reached) or 'none of these baselines'}; against the strongest "
-        f"baseline the factor is {rows[0][2]}.",
+def _ours(name: str, error: float) -> tuple[Result, str, float]:
+    """The result, the choice with the fewest CNOTs, and the seconds of the slowest call."""
+    h, start = system(name)
+    runs = [
+        timed(evolution_circuit, h, TIME, error, start, connectivity=connectivity, minimize=field)
+        for connectivity, field in GOALS.values()
     ]
+    circuits, seconds = zip(*runs, strict=True)
+    fields = (field for _, field in GOALS.values())
+    costs = [getattr(count_resources(c), f) for c, f in zip(circuits, fields, strict=True)]
+    worst = max(circuit.metadata["error"] for circuit in circuits)
+    return Result(costs, worst), describe(circuits[0]), max(seconds)
+
+
+def _ffsim_costs(model: Model, setting: Setting) -> np.ndarray:
+    circuit = ffsim_circuit(model, TIME, setting)
+    free = count_resources(lowered(circuit))
+    line = count_resources(lowered(circuit, CouplingMap.from_line(circuit.num_qubits)))
+    # Transpiling adds rotations, so they are counted before it, and a Givens rotation as only two.
+    angles = [(gate.name, gate.params[0]) for gate in circuit.data if gate.params]
+    rotations = sum(
+        2 if name == "xx_plus_yy" else 1 for name, angle in angles if abs(np.sin(4 * angle)) > 1e-9
+    )
+    return np.array([free.two_qubit_count, free.two_qubit_depth, line.two_qubit_depth, rotations])
+
+
+def _theirs(name: str, error: float) -> Result:
+    """The better of ffsim's two representations, among those that meet the error."""
+    (h, start), setting = system(name), TUNED[name, error]
+    models = [ffsim_model(h, setting)]
+    if isinstance(models[0], ffsim.DoubleFactorizedHamiltonian):
+        models.append(models[0].to_z_representation())
+    errors = [ffsim_error(h, model, start, TIME, setting) for model in models]
+    good = [k for k, found in enumerate(errors) if found <= max(error, min(errors))]
+    costs = []
+    for k in good:
+        if name == "h2o":  # too long to route whole
+            one, two = (_ffsim_costs(models[k], setting._replace(steps=n)) for n in (1, 2))
+            costs.append(one + (two - one) * (setting.steps - 1))
+        else:
+            costs.append(_ffsim_costs(models[k], setting))
+    return Result(np.min(costs, axis=0).tolist(), max(errors[k] for k in good))
 
 
 def run() -> list[Part]:
-    """The Trotter section of the benchmarks page."""
-    hamiltonians = {name: example_molecule(name) for name in MOLECULES}
-    hamiltonians |= {name: hubbard(side, side) for name, side in LATTICES.items()}
-    rows = [row for name, h in hamiltonians.items() for row in _rows(name, h)]
-    fields = zip(Row._fields[2:], COLUMNS[2:], strict=True)
-    builds = [
-        (name, *isolated(_build, name)) for name in ("n2", "dense, 40 modes", "Hubbard 32x32")
-    ]
+    """The page on evolution at equal error."""
+    cost_rows, choice_rows, losses = [], [], []
+    for name, error in TUNED:
+        (ours, choice, seconds), theirs = _ours(name, error), _theirs(name, error)
+        pairs = list(zip(ours.costs, theirs.costs, strict=True))
+        cost_rows.append((name, f"{error:g}", *(f"{a:,} / {b:,} = {a / b:.2f}" for a, b in pairs)))
+        errors = (f"{side.error:.1e}" for side in (ours, theirs))
+        choice_rows.append((name, f"{error:g}", choice, *errors, seconds))
+        losses += [
+            f"{goal} for {name} at {error:g} (ours is {a / b:.2f} times)"
+            for goal, (a, b) in zip(GOALS, pairs, strict=True)
+            if a > b
+        ]
     return [
-        f"One first-order step at time {TIME}. Our circuits are counted as built. The peers' are "
-        "transpiled at level 2 to `cx`, `rz`, `sx` and `x`, and for the line routed by Qiskit, "
-        "which may leave the qubits permuted. Qiskit evolves the Pauli terms sorted by label, and "
-        "`rustiq` and `mcts` may reorder them. ffsim runs its double-factorized step of order 0, "
-        "on the molecules only. The error is the distance, up to phase, from the exact evolution "
-        f"of the Hartree-Fock state, simulated on Aer up to {MAX_SIMULATED_MODES} modes.",
-        Table(COLUMNS, rows, "One step"),
-        "Where a peer beats the packed schedule:",
-        "\n".join(_verdict(rows, field, words) for field, words in fields),
+        f"Evolution for time {TIME:g} from the Hartree-Fock state, or from the Neel state of a "
+        "periodic Hubbard model with t = 1 and U = 4. Our circuits come from `evolution_circuit`, "
+        "with `minimize` set for each column, and are counted as built. Their errors are emulated, "
+        "phase included.",
+        "ffsim runs its double factorisation, compressed where that is cheaper, or its split "
+        "operator for a Hubbard model. Its rank, order and steps are the cheapest that a search "
+        "against exact evolution found, and each cell takes the better of its number and Z "
+        "representations. Its circuits are built and transpiled at level 2; those for h2o are "
+        "extrapolated from one and two steps. Three things favour it: its error is taken up to a "
+        "phase, routing may leave its qubits permuted, and its Givens rotations count as two "
+        "rotations each, without their phases.",
+        Table(("system", "error", *GOALS), cost_rows, "Ours / ffsim's"),
+        f"ffsim wins in {'; '.join(losses) or 'no cell'}. It also needs no search: given its "
+        "settings it builds a circuit at once, where ours takes the seconds below.",
         Table(
-            (
-                *("molecule", "1 control", "1 control, ancillas", "4 controls, ancillas"),
-                *("rotations", "rotations, ancillas", "T gates, ancillas", "qubits, ancillas"),
-            ),
-            [_controlled(name) for name in MOLECULES],
-            "Rotation depth under control, then other costs with 1 control",
+            ("system", "error", "fewest CNOTs by", "our error", "ffsim's error", "our seconds"),
+            choice_rows,
+            "What was chosen, the largest error of a row, and its slowest call",
         ),
-        *_paper(),
-        Table(("Hamiltonian", "gates", "seconds", "peak MB"), builds, "Building one step"),
     ]

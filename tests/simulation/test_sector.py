@@ -78,3 +78,12 @@ def test_a_circuit_becomes_its_own_state(kind):
 def test_a_large_sector_is_refused_before_it_is_listed():
     with pytest.raises(TooLargeError, match="165,636,900 determinants"):
         particle_sector(hubbard(4, 4), (8, 8))
+
+
+def test_a_mixed_state_is_refused():
+    circuit = QuantumCircuit(4)
+    circuit.h(0)
+    circuit.cx(0, 1)
+    circuit.reset(0)
+    with pytest.raises(ValueError, match="pure state"):
+        sector_state(hubbard(1, 2), circuit)

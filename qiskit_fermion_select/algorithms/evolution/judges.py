@@ -6,6 +6,7 @@ request gives the same circuit on every machine.
 
 import cmath
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -70,6 +71,7 @@ class Estimator:
 def _typical_determinants(h: FermionHamiltonian, seed: int) -> list[list[int]]:
     """Random determinants, and the lowest one, in which the errors of the phase all add up."""
     rng = np.random.default_rng(seed)
+    groups: list[Sequence[int]]
     if h.num_particles is None:
         groups, counts, found = [range(h.num_modes)], [(h.num_modes + 1) // 2], []
     else:

@@ -70,6 +70,7 @@ class Device:
         starts: list[tuple[int, ...]] = [(qubit,) for qubit in range(len(self.neighbours))]
         if number == 2:
             starts = [(a, b) for (a,) in starts for b in self.neighbours[a] if a < b]
+        beam: list[tuple[float, tuple[tuple[int, ...], ...], frozenset[int]]]  # cost, columns, used
         beam = [(column_cost(column), (column,), frozenset(column)) for column in starts]
         for _ in range(length - 1):
             grown = {}

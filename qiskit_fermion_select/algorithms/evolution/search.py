@@ -245,15 +245,26 @@ class Search:
         self._try(variant, plan, options, math.ceil(0.7 * steps))  # estimates are on the safe side
         return options
 
+    def _explore(self, variant: Variant) -> bool:
+        """Try every formula over a schedule. Returns whether even one sweep costs too much."""
+        plan = self._plan(variant)
+        tried = self._start(variant, plan) if self._best is None else None
+        if self._best is None or not self._in_budget():
+            return False
+        if tried is None and self._affordable_sweeps(variant, plan) < 1:
+            return True
+        for options in variant.formulas:
+            if options is not tried and self._in_budget():
+                self._try(variant, plan, options, None)
+        return False
+
     def run(self, progress: Progress | None) -> Candidate | None:
-        """The cheapest candidate found, or None if every one that can be built fails."""
-        variants = self._variants()
+        """The cheapest candidate found, or None if the likeliest needs too many gates."""
+        variants, too_dear = self._variants(), math.inf
         for done, variant in enumerate(variants, start=1):
-            plan = self._plan(variant)
-            tried = self._start(variant, plan) if self._best is None else None
-            for options in variant.formulas:
-                if options is not tried and self._best and self._in_budget():
-                    self._try(variant, plan, options, None)
+            rank = variant.rank or 0
+            if rank < too_dear and self._explore(variant) and variant.compress:
+                too_dear = max(rank, 1)  # more factors cost more still
             finished = self._best is None or not self._in_budget()
             if progress:
                 progress(len(variants) if finished else done, len(variants))

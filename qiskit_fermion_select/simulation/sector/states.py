@@ -4,6 +4,7 @@ import cmath
 
 import numpy as np
 from qiskit import QuantumCircuit, transpile
+from qiskit.circuit import Qubit
 
 from ..._checks import TooLargeError
 from ...hamiltonians import FermionHamiltonian
@@ -36,6 +37,11 @@ def _state_vector(circuit: QuantumCircuit) -> np.ndarray:
             f"qubits, got {circuit.num_qubits}"
         )
     lowered = transpile(circuit, basis_gates=["u", "cx", "reset"], optimization_level=0)
+    touched: set[Qubit] = set()
+    for gate in lowered.data:  # ``initialize`` resets qubits that are still in zero
+        if gate.name == "reset" and gate.qubits[0] in touched:
+            raise ValueError("initial_state must prepare one pure state, but resets a used qubit")
+        touched.update(gate.qubits if gate.name in ("u", "cx") else ())
     phase, lowered.global_phase = cmath.exp(1j * float(lowered.global_phase)), 0
     lowered.save_statevector()
     simulator = AerSimulator(method="statevector", fusion_enable=False)
