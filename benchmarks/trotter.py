@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import ffsim
 import numpy as np
-from qiskit import QuantumCircuit
+from qiskit import QuantumCircuit, transpile
 from qiskit.transpiler import CouplingMap
 
 from qiskit_fermion_select import FermionHamiltonian, count_resources, evolution_circuit, hubbard
@@ -38,6 +38,7 @@ TUNED = {
     ("Hubbard 2x4", 1e-3): Setting(2, 6),
 }
 """ffsim's cheapest settings in a search of its ranks, factorisations, orders and steps."""
+_FFSIM_GATES = ["xx_plus_yy", "p", "cp", "rz", "rzz", "global_phase"]
 
 
 class Result(NamedTuple):
@@ -82,7 +83,8 @@ def _ffsim_costs(model: Model, setting: Setting) -> np.ndarray:
     free = count_resources(lowered(circuit))
     line = count_resources(lowered(circuit, CouplingMap.from_line(circuit.num_qubits)))
     # Transpiling adds rotations, so they are counted before it, and a Givens rotation as only two.
-    angles = [(gate.name, gate.params[0]) for gate in circuit.data if gate.params]
+    native = transpile(circuit, basis_gates=_FFSIM_GATES, optimization_level=0)
+    angles = [(gate.name, gate.params[0]) for gate in native.data if gate.params and gate.qubits]
     rotations = sum(
         2 if name == "xx_plus_yy" else 1 for name, angle in angles if abs(np.sin(4 * angle)) > 1e-9
     )

@@ -35,6 +35,16 @@ class DensityFactors(NamedTuple):
             (size,) * 4
         )
 
+    def coulomb(self, filling: np.ndarray) -> np.ndarray:
+        """``sum_r (pq|rr) filling[r]``, without the integrals."""
+        potentials = (filling @ self.orbitals**2)[:, None] @ self.couplings
+        return (self.orbitals * potentials @ self.orbitals.mT).sum(axis=0)
+
+    def exchange(self, filling: np.ndarray) -> np.ndarray:
+        """``sum_r (pr|rq) filling[r]``, without the integrals."""
+        densities = self.orbitals.mT * filling @ self.orbitals
+        return (self.orbitals @ (self.couplings * densities) @ self.orbitals.mT).sum(axis=0)
+
 
 def truncate(factorization: DoubleFactorization, rank: int | None) -> DensityFactors:
     """The ``rank`` largest factors, or all."""

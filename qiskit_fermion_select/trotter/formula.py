@@ -16,7 +16,7 @@ from itertools import chain, groupby, repeat
 
 import numpy as np
 
-from .._checks import check_bool, check_choice, check_int
+from .._checks import TooLargeError, check_bool, check_choice, check_int
 from .schedules.schedule import CONNECTIVITIES, SCHEDULES
 
 
@@ -41,6 +41,7 @@ FORMULAS = {"even": 1, "gauss": 1, "gauss_pairs": 2, "blanes_moan": 12}
 """The formulas with the diagonal between all sweeps, and the sweeps in one step of each."""
 LOW_RANK = "low_rank"
 MAX_CONTROLS = 64
+MAX_GAUSS_STEPS = 1000
 
 Ends = tuple[int, int]
 """How many stages at the start of a schedule are the diagonal, and how many at its end."""
@@ -54,6 +55,11 @@ def _weights(formula: str, steps: int) -> tuple[np.ndarray, np.ndarray]:
     from scipy.special import roots_legendre
 
     points, panels = (steps, 1) if formula == "gauss" else (2, steps)
+    if points > MAX_GAUSS_STEPS:
+        raise TooLargeError(
+            f"formula='gauss' takes at most {MAX_GAUSS_STEPS:,} steps, got {steps:,}; "
+            "'gauss_pairs' takes any number"
+        )
     nodes, weights = roots_legendre(points)
     instants = (np.arange(panels)[:, None] + (nodes + 1) / 2).ravel() / panels
     return np.diff(np.r_[0, instants, 1]), np.tile(weights, panels) / (2 * panels)

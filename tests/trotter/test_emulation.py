@@ -7,7 +7,7 @@ from scipy.linalg import expm
 from qiskit_fermion_select import FermionHamiltonian, hubbard, trotter_circuit
 from qiskit_fermion_select.algorithms import hartree_fock_state, neel_state, trotter_error
 from qiskit_fermion_select.hamiltonians import example_molecule
-from qiskit_fermion_select.simulation.sector import particle_sector
+from qiskit_fermion_select.simulation.sector import particle_sector, propagators
 from qiskit_fermion_select.simulation.sector.states import occupied_modes
 from qiskit_fermion_select.trotter.emulation import Emulator
 from qiskit_fermion_select.trotter.estimate import (
@@ -68,9 +68,10 @@ def test_a_molecule_agrees_with_the_gates(options, order, connectivity):
 
 
 @pytest.mark.parametrize("connectivity", ["all", "line"])
-def test_a_hubbard_model_of_one_factor_agrees_with_the_gates(connectivity):
+def test_a_hubbard_model_of_one_factor_agrees_with_the_gates(connectivity, monkeypatch):
+    monkeypatch.setattr(propagators, "MAX_DENSE_STRINGS", 5)  # one spin goes rotation by rotation
     h, options = hubbard(1, 5), {"schedule": "low_rank", "order": 2, "steps": 2}
-    assert_emulates(h, particle_sector(h, (2, 3)), connectivity=connectivity, **options)
+    assert_emulates(h, particle_sector(h, (2, 1)), connectivity=connectivity, **options)
 
 
 def test_the_errors_are_those_of_the_circuit():

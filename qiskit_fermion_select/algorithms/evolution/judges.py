@@ -15,6 +15,7 @@ from qiskit import QuantumCircuit
 from ...hamiltonians import FermionHamiltonian
 from ...hamiltonians.spins import spin_modes
 from ...simulation.sector import Sector, SectorHamiltonian
+from ...simulation.sector.propagators import MAX_DENSE_STRINGS
 from ...simulation.sector.states import occupied_modes
 from ...trotter.emulation import Emulator, sweep_work
 from ...trotter.estimate import Couplings, estimate_state_error
@@ -122,19 +123,20 @@ class Measurer:
             self._samples, self._states, self._margin = 1, vector[None], 1.0
         self._exact = operator.evolve(self._states, time)
         self._packed_sweep = packed_sweep_seconds(h, self._states.size)
+        self._sides = [min(side, MAX_DENSE_STRINGS) for side in sector.shape]
         self._compiled: tuple[Plan, Emulator] | None = None
         self.work = 0.0
 
     def _sweep_seconds(self, plan: Plan) -> float:
         if not isinstance(plan, LowRankSchedule):
             return self._packed_sweep
-        each = 5e-5 + self._states.size * (6e-8 + 3e-10 * sum(self._sector.shape))
+        each = 5e-5 + self._states.size * (6e-8 + 3e-10 * sum(self._sides))
         return (len(plan.factors) + 0.5) * each
 
     def _compiling_seconds(self, plan: Plan) -> float:
         if not isinstance(plan, LowRankSchedule):
             return 2e-4 * sum(len(stage.blocks) for stage in plan.stages)
-        each_givens = 5e-5 + 4e-9 * self._sector.shape[0] ** 2
+        each_givens = 5e-5 + 4e-9 * self._sides[0] ** 2
         return len(plan.stages) * plan.num_modes**2 / 8 * each_givens
 
     def _misses(self, plan: Plan, options: Options) -> tuple[np.ndarray, float]:

@@ -15,7 +15,7 @@ from ...gadgets.gate_list import MAX_GATES
 from ...hamiltonians import FermionHamiltonian
 from ...resources import count_resources
 from ...trotter.circuit import plan_circuit
-from ...trotter.formula import FORMULAS, LOW_RANK, Options
+from ...trotter.formula import FORMULAS, LOW_RANK, MAX_GAUSS_STEPS, Options
 from ...trotter.plan import Plan, make_plan
 from ...trotter.schedules.low_rank import LowRankSchedule, Splitter
 from .judges import Estimator, Measurer, Verdict
@@ -23,7 +23,8 @@ from .judges import Estimator, Measurer, Verdict
 _BUDGET = 30.0
 """The nominal seconds after which no further candidate is tried."""
 _SECONDS_A_GATE = 6e-6
-_MAX_LOW_RANK_ORBITALS = 128
+_MAX_LOW_RANK_ORBITALS = 64
+"""Past this the dense integrals take too much memory, and Givens networks too many gates."""
 _FOR_T_GATES = {"t_count": "rotation_count", "t_depth": "rotation_depth"}
 """Each rotation becomes dozens of T gates, and there are next to no others."""
 
@@ -217,6 +218,8 @@ class Search:
 
     def _try(self, variant: Variant, plan: Plan, options: Options, first: int | None) -> None:
         limit = self._affordable_sweeps(variant, plan) // options.sweeps
+        if options.formula == "gauss":
+            limit = min(limit, MAX_GAUSS_STEPS)
         verdicts: dict[int, Verdict] = {}
 
         def error_at(steps: int) -> float:

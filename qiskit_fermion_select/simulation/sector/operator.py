@@ -14,6 +14,7 @@ from .basis import Actions, Sector, particle_sector, signs
 
 MAX_ENTRIES = 100_000_000
 """The most strings of one group times patterns of flips: a bound on the matrices' memory."""
+_MAX_PRODUCTS = 100_000
 _MAX_DENSE = 256
 """Up to this dimension the whole matrix is diagonalised."""
 _DENSE_SHARE = 0.04
@@ -180,6 +181,11 @@ class SectorHamiltonian:
         # The Jacobi-Anger series in Chebyshev polynomials of (H - centre) / radius.
         centre, radius = self._window
         angle = radius * time
+        if abs(angle) > _MAX_PRODUCTS:
+            raise TooLargeError(
+                f"exact evolution for time {time:g} takes {abs(angle):.1e} products with H, past "
+                f"the emulator's limit of {_MAX_PRODUCTS:,}"
+            )
         bessel = special.jv(np.arange(int(abs(angle) + 12 * abs(angle) ** (1 / 3)) + 20), angle)
         before, last = vectors, (self.apply(vectors) - centre * vectors) / radius
         total = bessel[0] * before - 2j * bessel[1] * last

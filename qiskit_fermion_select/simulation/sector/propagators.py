@@ -8,6 +8,9 @@ from ...gadgets.givens import Givens, rotation_network
 from .basis import Actions, Sector, signs
 from .operator import diagonal_of
 
+MAX_DENSE_STRINGS = 1000
+"""Up to this many strings, a change of orbitals is one matrix on them."""
+
 
 class Propagator(Protocol):
     """The exponential of one part of a Hamiltonian."""
@@ -80,24 +83,37 @@ def propagator(sector: Sector, terms: Actions) -> Propagator:
     return DiagonalPropagator(diagonal_of(sector, terms))
 
 
-def string_rotation(sector: Sector, group: int, orbitals: np.ndarray) -> np.ndarray:
-    """The matrix, on a group's strings, of the change of its modes by a real orthogonal matrix."""
-    occupations = sector.occupations(group)
-    matrix = np.eye(len(occupations))
-    hops = []
-    for mode in range(len(orbitals) - 1):
-        sources, targets = sector.moves(group, 3 << mode)
-        upwards = occupations[sources, mode] > occupations[sources, mode + 1]
-        hops.append((sources[upwards], targets[upwards]))
-    for step in rotation_network(orbitals):
-        cos, sin = np.cos(step.angle), np.sin(step.angle)
-        if isinstance(step, Givens):
-            low, high = (matrix[places] for places in hops[step.mode])
-            matrix[hops[step.mode][0]] = cos * low - sin * high
-            matrix[hops[step.mode][1]] = sin * low + cos * high
-        else:  # the phases of a real matrix are signs
-            matrix[occupations[:, step.mode] == 1] *= cos
-    return matrix
+class _StringRotation:
+    """A change of one group's modes by a real orthogonal matrix, as it acts on their strings."""
+
+    def __init__(self, sector: Sector, group: int, orbitals: np.ndarray) -> None:
+        self._occupations = occupations = sector.occupations(group).astype(bool)
+        self._network, self._hops = rotation_network(orbitals), []
+        for mode in range(len(orbitals) - 1):
+            sources, targets = sector.moves(group, 3 << mode)
+            upwards = occupations[sources, mode] & ~occupations[sources, mode + 1]
+            self._hops.append((sources[upwards], targets[upwards]))
+        self._matrix = None
+        if len(occupations) <= MAX_DENSE_STRINGS:
+            self._matrix = self._step_by_step(np.eye(len(occupations))[None], 1)[0]
+
+    def _step_by_step(self, stack: np.ndarray, direction: int) -> np.ndarray:
+        for step in self._network[::direction]:
+            cos, sin = np.cos(step.angle), direction * np.sin(step.angle)
+            if isinstance(step, Givens):
+                lower, upper = self._hops[step.mode]
+                low, high = stack[:, lower], stack[:, upper]
+                stack[:, lower], stack[:, upper] = cos * low - sin * high, sin * low + cos * high
+            else:  # the phases of a real matrix are signs
+                stack[:, self._occupations[:, step.mode]] *= cos
+        return stack
+
+    def times(self, stack: np.ndarray, direction: int) -> np.ndarray:
+        """The rotation, or for direction -1 its inverse, times the rows of complex matrices."""
+        parts = np.array(stack, order="C").view(float)
+        if self._matrix is None:
+            return self._step_by_step(parts, direction).view(complex)
+        return ((self._matrix if direction > 0 else self._matrix.T) @ parts).view(complex)
 
 
 class RotatedPropagator:
@@ -113,20 +129,18 @@ class RotatedPropagator:
         self._diagonal = DiagonalPropagator(energies)
         self._rotations = []
         if not np.array_equal(orbitals, np.eye(len(orbitals))):
-            rows = string_rotation(sector, 0, orbitals)
+            rows = _StringRotation(sector, 0, orbitals)
             same = sector.counts[0] == sector.counts[1]
-            self._rotations = [rows, rows if same else string_rotation(sector, 1, orbitals)]
+            self._rotations = [rows, rows if same else _StringRotation(sector, 1, orbitals)]
+
+    def _rotate(self, states: np.ndarray, direction: int) -> None:
+        result = states
+        for rotation in self._rotations:  # the rows, and then the columns
+            result = rotation.times(result, direction).swapaxes(1, 2)
+        states[...] = result
 
     def apply(self, states: np.ndarray, time: float) -> None:
         """Evolve the states for this time."""
-        _rotate(states, [matrix.T for matrix in self._rotations])
+        self._rotate(states, -1)
         self._diagonal.apply(states, time)
-        _rotate(states, self._rotations)
-
-
-def _rotate(states: np.ndarray, matrices: list[np.ndarray]) -> None:
-    """Multiply the rows and then the columns by real matrices, if there are any."""
-    result = states
-    for matrix in matrices:
-        result = (matrix @ np.ascontiguousarray(result).view(float)).view(complex).swapaxes(1, 2)
-    states[...] = result
+        self._rotate(states, 1)

@@ -12,6 +12,8 @@ from .cz_network import cz_network
 from .templates import fit
 
 Terms = list[tuple[tuple[int, ...], float]]
+_LocalTerm = tuple[int, int, tuple[int, ...], float]
+"""A term's variant, its pattern of X and Y, the wire whose Z it reads if any, and its value."""
 
 
 class Layer(NamedTuple):
@@ -109,45 +111,55 @@ class Frame:
             return [Layer([], [(wires, block.terms[0][1])])]
         return [Layer([_cx(*wires)], [(wires[1:], block.terms[0][1])]), Layer([_cx(*wires)], [])]
 
-    def _flipping(self, block: Block) -> list[Layer]:
-        size = FLIPPED[block.kind]
-        modes = block.modes[:size]
+    def _local_terms(self, block: Block, ranks: list[int]) -> list[_LocalTerm]:
+        """A block's terms as Paulis on its flipped modes, taken in the order ``ranks``."""
+        modes = block.modes[: len(ranks)]
         earlier = tuple(
             sum((self._before[p] >> q & 1) << j for j, q in enumerate(modes)) for p in modes
         )
-        ranks = sorted(range(size), key=lambda i: self._wire[modes[i]])
-        wires = [self._wire[modes[i]] for i in ranks]
         terms = []
         for indices, value in block.terms:
             variant = 0
-            others: tuple[int, ...] = ()
+            read: tuple[int, ...] = ()
             for index in reversed(indices):
                 if index >> 1 in modes:
                     variant = 2 * variant + (index & 1)
                 elif index & 1:
-                    others = (self._wire[index >> 1],)
+                    read = (self._wire[index >> 1],)
             pattern, sign = _local_pauli(earlier, variant)
-            value *= -sign if others else sign  # i c d is -Z
+            value *= -sign if read else sign  # i c d is -Z
             if self._lazy:  # the fewest S gates, so that a pair's basis is always the same
                 variant = pattern
-            terms.append((_ranked(variant, *ranks), _ranked(pattern, *ranks), others, value))
+            terms.append((_ranked(variant, *ranks), _ranked(pattern, *ranks), read, value))
+        return terms
+
+    def _spread_triple(self, block: Block, layer: Layer, a: int, b: int) -> list[Layer]:
+        """Bring the hop on wires a and b onto each mode that the block reads."""
+        others = tuple(self._wire[mode] for mode in block.modes[2:])
+        if self.on_line:
+            return _spread_on_line(layer, a, b, others)
+        ready = sorted(others, key=lambda wire: self._finish.get(wire, -1))
+        self._finish.update(zip((*others, a, b), self._ticks, strict=False))
+        return _spread(layer, a, b, ready, others)
+
+    def _flipping(self, block: Block) -> list[Layer]:
+        """A pair, triple or quad: its template's layers, in its template's basis."""
+        size = FLIPPED[block.kind]
+        ranks = sorted(range(size), key=lambda i: self._wire[block.modes[i]])
+        wires = [self._wire[block.modes[i]] for i in ranks]
+        terms = self._local_terms(block, ranks)
 
         template = fit(sum({1 << term[0] for term in terms}), size, self._setting)
-        shift = template.shift ^ terms[0][0] ^ terms[0][1]
+        first_variant, first_pattern, _, _ = terms[0]
+        shift = template.shift ^ first_variant ^ first_pattern
         on = [wires[i] for i in template.order]
         layers = [Layer(list(_placed(segment, *on)), []) for segment in template.segments]
-        for variant, pattern, others, value in terms:
+        for variant, pattern, read, value in terms:
             layer, where, sign = template.sites[variant]
             sign *= (-1) ** (shift & ~pattern).bit_count()  # Sdg turns Y into X, and X into -Y
-            layers[layer].terms.append((tuple([on[q] for q in where]) + others, sign * value))
+            layers[layer].terms.append((tuple([on[q] for q in where]) + read, sign * value))
         if block.kind == "triple" and self._setting != "ancillas":
-            others = tuple(self._wire[mode] for mode in block.modes[2:])
-            if self.on_line:
-                layers = _spread_on_line(layers[0], on[0], on[1], others)
-            else:
-                ready = sorted(others, key=lambda wire: self._finish.get(wire, -1))
-                layers = _spread(layers[0], on[0], on[1], ready, others)
-                self._finish.update(zip((*others, *on), self._ticks, strict=False))
+            layers = self._spread_triple(block, layers[0], *on)
 
         shifts = [Op("sdg", (wire,)) for i, wire in enumerate(wires) if shift >> i & 1]
         bases = [_placed(basis, *on) for basis in template.bases]

@@ -113,12 +113,12 @@ class Splitter:
     def schedule(self, rank: int | None, fitted: bool, seed: int, twice: bool) -> LowRankSchedule:
         """The schedule of at most ``rank`` factors: the largest ones, or else ``fitted`` ones."""
         found = self._factors(rank, fitted, seed)
-        kept = found.two_body()
-        discarded = self._two_body - kept
-        coulomb = np.einsum("pqrr,r->pq", discarded, self._filling)
-        mean_field = coulomb - np.einsum("prrq,r->pq", discarded, self._filling) / 2
+        filling = self._filling
+        coulomb = np.einsum("pqrr,r->pq", self._two_body, filling) - found.coulomb(filling)
+        exchange = np.einsum("prrq,r->pq", self._two_body, filling) - found.exchange(filling)
+        mean_field = coulomb - exchange / 2  # of the integrals that the factors leave out
         # The last term puts the products of occupations back into normal order.
-        one_body = self._one_body + mean_field - np.einsum("prrq->pq", kept) / 2
+        one_body = self._one_body + mean_field - found.exchange(np.ones_like(filling)) / 2
         constant = self._constant - np.diagonal(mean_field) @ self._filling / 2
         factors = []
         for orbitals, couplings in zip(*found, strict=True):

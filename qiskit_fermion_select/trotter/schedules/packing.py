@@ -24,6 +24,7 @@ _LOOKAHEAD = 96
 """Room is looked for among this many blocks at most, since it takes time for each pair."""
 
 Packed = tuple[list[Block], list[Swap]]
+Router = FreeRouter | LineRouter
 
 
 def _merged_hops(blocks: list[Block]) -> list[Block]:
@@ -55,45 +56,68 @@ def _room(supports: np.ndarray) -> np.ndarray:
     return apart.any(axis=1) * 1.0 + (apart @ apart * apart).any(axis=1)
 
 
-def _pack(blocks: list[Block], router: FreeRouter | LineRouter, num_modes: int) -> Iterator[Packed]:
+class _Packer:
+    """Fills stages from blocks of one size, and remembers what each stage leaves for the next."""
+
+    def __init__(self, blocks: list[Block], router: Router, num_modes: int) -> None:
+        self._blocks, self._router = blocks, router
+        self._groups, self._paired = map(np.array, zip(*map(_in_pairs, blocks), strict=True))
+        masks = (sum(1 << mode for mode in block.modes) for block in blocks)
+        self._supports = as_words(masks, num_modes)
+        self._load = np.bincount(self._groups.ravel(), minlength=num_modes)  # blocks left to do
+        self._partner = np.full(num_modes, -1)  # the mode with which each is in a hopping basis
+        self._late = np.zeros(num_modes)  # 1 where a block of triples is still running
+
+    def _bonus(self, pool: np.ndarray) -> np.ndarray:
+        """What it is worth, in swaps, to take each block now."""
+        modes, urgency = self._groups[pool], (self._load / self._load.max()) ** 4
+        bonus = (_URGENCY * urgency - _OVERLAP * self._late)[modes].sum(axis=1)
+        if isinstance(self._router, FreeRouter):
+            in_basis = self._partner[modes[:, ::2]] == modes[:, 1::2]
+            bonus += _REUSE * self._paired[pool] * in_basis.sum(axis=1)
+        return bonus
+
+    def choose(self, pool: np.ndarray) -> list[int]:
+        """Disjoint blocks of the pool, the cheapest first, until no other fits."""
+        free, bonus, chosen = pool, self._bonus(pool), []
+        while len(free):
+            costs = self._router.costs(self._groups[free]) - bonus
+            if 2 < len(free) <= _LOOKAHEAD:
+                costs -= _ROOM * _room(self._supports[free])
+            best = free[costs.argmin()]
+            self._router.add(self._groups[best].tolist())
+            chosen.append(best)
+            fits = ~(self._supports[free] & self._supports[best]).any(axis=1)
+            free, bonus = free[fits], bonus[fits]
+        return chosen
+
+    def finish(self, chosen: list[int]) -> Packed:
+        """The stage of these blocks, with its swaps."""
+        stage, swaps = [self._blocks[index] for index in chosen], self._router.finish_stage()
+        self._load[self._groups[chosen]] -= 1
+        disturbed = np.zeros(len(self._load), bool)
+        disturbed[list(chain(*swaps, *(block.modes for block in stage)))] = True
+        self._partner[disturbed | disturbed[self._partner]] = -1
+        pairs = self._groups[chosen][self._paired[chosen]].reshape(-1, 2)
+        self._partner[pairs] = pairs[:, ::-1]
+        self._late[:] = 0
+        self._late[[mode for b in stage if b.kind == "triple" for mode in b.modes[:2]]] = 1
+        return stage, swaps
+
+
+def _pack(blocks: list[Block], router: Router, num_modes: int) -> Iterator[Packed]:
+    """Stages, each from a pool of the first blocks that still wait."""
     if not blocks:
         return
-    groups, paired = map(np.array, zip(*map(_in_pairs, blocks), strict=True))
-    supports = as_words((sum(1 << mode for mode in block.modes) for block in blocks), num_modes)
-    load = np.bincount(groups.ravel(), minlength=num_modes)
-    waiting = np.ones(len(blocks), bool)
-    partner, late = np.full(num_modes, -1), np.zeros(num_modes)
+    packer, waiting = _Packer(blocks, router, num_modes), np.ones(len(blocks), bool)
     pool, admitted = np.arange(0), 0
-    while True:
+    while len(pool) or admitted < len(blocks):
         stop = min(len(blocks), admitted + max(_POOL, 4 * num_modes) - len(pool))
         pool, admitted = np.r_[pool, admitted:stop], stop
-        if not len(pool):
-            return
-        free, chosen, modes = pool, [], groups[pool]
-        bonus = (_URGENCY * (load / load.max()) ** 4 - _OVERLAP * late)[modes].sum(axis=1)
-        if isinstance(router, FreeRouter):
-            bonus += _REUSE * paired[pool] * (partner[modes[:, ::2]] == modes[:, 1::2]).sum(axis=1)
-        while len(free):
-            costs = router.costs(groups[free]) - bonus
-            if 2 < len(free) <= _LOOKAHEAD:
-                costs -= _ROOM * _room(supports[free])
-            best = free[costs.argmin()]
-            router.add(groups[best].tolist())
-            chosen.append(best)
-            fits = ~(supports[free] & supports[best]).any(axis=1)
-            free, bonus = free[fits], bonus[fits]
-        stage, swaps = [blocks[index] for index in chosen], router.finish_stage()
-        load[groups[chosen]] -= 1
+        chosen = packer.choose(pool)
         waiting[chosen] = False
         pool = pool[waiting[pool]]
-        disturbed = np.zeros(num_modes, bool)
-        disturbed[list(chain(*swaps, *(block.modes for block in stage)))] = True
-        partner[disturbed | disturbed[partner]] = -1
-        pairs = groups[chosen][paired[chosen]].reshape(-1, 2)
-        partner[pairs] = pairs[:, ::-1]
-        late[:] = 0
-        late[[mode for block in stage if block.kind == "triple" for mode in block.modes[:2]]] = 1
-        yield stage, swaps
+        yield packer.finish(chosen)
 
 
 def _pipeline(stages: list[Packed]) -> None:

@@ -122,6 +122,13 @@ def trotter_schedule(
 ) -> Schedule:
     """The stages that ``trotter_circuit`` applies, with every term in exactly one block.
 
+    Args:
+        h: an even Hamiltonian of degree at most 4.
+        schedule: ``"packed"`` fills each stage greedily from the terms that are there.
+            ``"ski_lift"`` is the fixed round-robin of Kornell and Selinger, which is deeper.
+        connectivity: ``"all"``, or ``"line"`` for swaps of neighbours that bring each block's
+            modes together.
+
     >>> from qiskit_fermion_select import hubbard
     >>> [len(stage.blocks) for stage in trotter_schedule(hubbard(1, 4)).stages]
     [12, 4, 4]
