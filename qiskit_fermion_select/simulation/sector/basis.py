@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from math import comb
+from math import comb, log10
 from typing import NamedTuple
 
 import numpy as np
@@ -69,8 +69,10 @@ class Sector:
         )
         self.shape, self.dimension = (rows, columns), rows * columns
         if self.dimension > MAX_DIMENSION or len(self.modes) > MAX_MODES:
+            huge = self.dimension > 10**12
+            size = f"about 1e{log10(self.dimension):.0f}" if huge else f"{self.dimension:,}"
             raise TooLargeError(
-                f"{self.dimension:,} determinants on {len(self.modes):,} modes are past the "
+                f"{size} determinants on {len(self.modes):,} modes are past the "
                 f"emulator's limits of {MAX_DIMENSION:,} determinants and {MAX_MODES} modes"
             )
 

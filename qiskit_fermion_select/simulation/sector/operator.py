@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
-from scipy import sparse, special
-from scipy.sparse.linalg import LinearOperator, eigsh
 
 from ..._checks import TooLargeError
 from ...hamiltonians import FermionHamiltonian
 from .basis import Actions, Sector, particle_sector, signs
 
+if TYPE_CHECKING:
+    from scipy import sparse
+
+_Matrix: TypeAlias = "np.ndarray | sparse.csr_array"
 MAX_ENTRIES = 100_000_000
 """The most strings of one group times patterns of flips: a bound on the matrices' memory."""
 _MAX_PRODUCTS = 100_000
@@ -24,7 +26,7 @@ _DENSE_SHARE = 0.04
 class _Product(NamedTuple):
     """A matrix on the rows, times a map that weighs the columns ``sources`` and moves them."""
 
-    rows: np.ndarray | sparse.csr_array
+    rows: _Matrix
     sources: np.ndarray
     targets: np.ndarray
     weights: np.ndarray
@@ -47,8 +49,10 @@ def diagonal_of(sector: Sector, terms: Actions) -> np.ndarray:
     return total
 
 
-def _group_matrix(sector: Sector, group: int, terms: Actions) -> np.ndarray | sparse.csr_array:
+def _group_matrix(sector: Sector, group: int, terms: Actions) -> _Matrix:
     """The sum of terms on one group's strings."""
+    from scipy import sparse
+
     strings, entries = sector.strings[group], [(np.zeros(0), *np.zeros((2, 0), int))]
     for run in _runs(terms.flips):
         sources, targets = sector.moves(group, terms.flips[run[0]])
@@ -77,7 +81,7 @@ def _products(sector: Sector, rows: Actions, columns: Actions) -> Iterator[_Prod
             yield _Product(matrix, sources, targets, np.frombuffer(key))
 
 
-def _times(matrix: np.ndarray | sparse.csr_array, array: np.ndarray) -> np.ndarray:
+def _times(matrix: _Matrix, array: np.ndarray) -> np.ndarray:
     """A matrix times an array's first axis. A real matrix is not made complex for that."""
     flat = np.ascontiguousarray(array).reshape(len(array), -1)
     if np.iscomplexobj(flat) and not np.iscomplexobj(matrix):
@@ -140,6 +144,8 @@ class SectorHamiltonian:
 
     def ground_state(self, guess: np.ndarray | None = None) -> tuple[float, np.ndarray]:
         """The lowest energy in the sector, and its vector. A close ``guess`` saves time."""
+        from scipy.sparse.linalg import LinearOperator, eigsh
+
         if self.sector.dimension <= _MAX_DENSE:
             energies, states = self._eigensystem
             return float(energies[0]), states[:, 0]
@@ -175,6 +181,8 @@ class SectorHamiltonian:
 
     def evolve(self, vectors: np.ndarray, time: float) -> np.ndarray:
         """``exp(-i H time)`` times a vector, or times each of a stack."""
+        from scipy import special
+
         if self.sector.dimension <= _MAX_DENSE:
             energies, states = self._eigensystem
             return (vectors @ states.conj() * np.exp(-1j * time * energies)) @ states.T
