@@ -46,12 +46,17 @@ def _clear(rows: np.ndarray, cleared: int, kept: int, column: int) -> Network:
     if abs(large) <= _NEGLIGIBLE:
         angle = math.pi / 2
     else:
-        ratio = complex(small / large)
-        if abs(ratio.imag) > _NEGLIGIBLE * abs(ratio):
-            done.append(Phase(cleared, -cmath.phase(ratio)))
-            rows[cleared] *= abs(ratio) / ratio
-            ratio = abs(ratio)
-        angle = math.atan(ratio.real)
+        phase = cmath.phase(small / large)
+        # The phase of a tiny entry is mostly rounding, and a multiple of pi/2 is a Clifford gate.
+        quarters = round(phase / (math.pi / 2))
+        if abs(phase - quarters * math.pi / 2) * min(abs(small), abs(large)) <= _NEGLIGIBLE:
+            phase = quarters * math.pi / 2
+        angle = math.atan(abs(small / large))
+        if abs(phase) == math.pi:
+            angle = -angle
+        elif phase:
+            done.append(Phase(cleared, -phase))
+            rows[cleared] *= cmath.exp(-1j * phase)
     first = min(cleared, kept)
     angle = angle if cleared == first else -angle
     cos, sin = math.cos(angle), math.sin(angle)

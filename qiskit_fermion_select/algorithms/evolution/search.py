@@ -26,7 +26,7 @@ _SECONDS_A_GATE = 6e-6
 _MAX_LOW_RANK_ORBITALS = 64
 """Past this the dense integrals take too much memory, and Givens networks too many gates."""
 _FOR_T_GATES = {"t_count": "rotation_count", "t_depth": "rotation_depth"}
-"""Each rotation becomes dozens of T gates, and there are next to no others."""
+"""Each rotation becomes dozens of T gates, which outweigh the few exact ones."""
 
 _BETWEEN: list[dict[str, Any]] = [{"formula": formula} for formula in FORMULAS]
 _PLAIN: list[dict[str, Any]] = [

@@ -81,7 +81,7 @@ class Splitter:
     def __init__(self, h: FermionHamiltonian, occupations: np.ndarray) -> None:
         self._spins = spin_modes(h)
         self._one_body, self._two_body, self._constant = h.to_integrals()
-        self._filling = sum(occupations[list(modes)] for modes in self._spins)
+        self._filling = occupations[np.array(self._spins)].sum(axis=0)
         self._densities = np.einsum("ppqq->pq", self._two_body)
         self.is_diagonal = np.count_nonzero(self._two_body) == np.count_nonzero(self._densities)
         """Whether the interaction is one factor as it stands, as in a Hubbard model."""
