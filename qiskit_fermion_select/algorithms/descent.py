@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 
 import numpy as np
+import scipy
 
 Arrays = list[np.ndarray]
 
@@ -11,7 +12,6 @@ def descend(
     function: Callable[[Arrays], tuple[float, Arrays]], start: Arrays
 ) -> tuple[float, Arrays]:
     """A local minimum of a function of real or complex arrays, which also gives its gradient."""
-    from scipy.optimize import minimize
 
     def packed(arrays: Iterable[np.ndarray]) -> np.ndarray:
         return np.concatenate([each.ravel() for each in arrays]).view(float)
@@ -27,5 +27,7 @@ def descend(
     if not any(each.size for each in start):
         return function(start)[0], start
     options = {"maxiter": 1000, "ftol": 1e-13, "gtol": 1e-9}
-    found = minimize(objective, packed(start), jac=True, method="L-BFGS-B", options=options)
+    found = scipy.optimize.minimize(
+        objective, packed(start), jac=True, method="L-BFGS-B", options=options
+    )
     return float(found.fun), unpacked(found.x)

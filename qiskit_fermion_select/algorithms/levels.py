@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy
 
 _PAIR_SHARE = 8 / math.pi**2
 _HIGHEST_TAIL = 0.05
@@ -90,7 +90,7 @@ def find_peaks(
 
 
 def _is_level(seen: int, expected: float) -> bool:
-    chance = special.pdtrc(seen - 1, expected)  # of that many shots or more
+    chance = scipy.special.pdtrc(seen - 1, expected)  # of that many shots or more
     return seen >= _LEAST_SHOTS and chance <= _FALSE_ALARM * min(expected, 1)
 
 
@@ -112,5 +112,7 @@ def least_weight(shots: int) -> float:
     needed = math.ceil(expected)
     while not _is_level(needed, expected):
         needed += 1
-    mean = special.pdtri(needed - 1, 0.05)  # at which fewer shots than that come once in 20 times
+    mean = scipy.special.pdtri(
+        needed - 1, 0.05
+    )  # at which fewer shots than that come once in 20 times
     return min(float(mean) / (_PAIR_SHARE * shots), 1.0)

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import eigh_tridiagonal, schur
+import scipy
 
 from .._progress import Progress
 
@@ -94,7 +94,9 @@ def hamiltonian_spectrum(
     """The spectrum of a Hermitian operator, by Lanczos's method."""
 
     def nodes(matrix: np.ndarray, leak: float) -> _Nodes:
-        energies, states = eigh_tridiagonal(matrix.diagonal().real, matrix.diagonal(-1).real)
+        energies, states = scipy.linalg.eigh_tridiagonal(
+            matrix.diagonal().real, matrix.diagonal(-1).real
+        )
         return energies, states, leak * abs(states[-1])
 
     return _grow(apply, state, nodes, goal, progress)
@@ -109,7 +111,7 @@ def step_spectrum(
         # The last column lacks what leaks out of the space. Made whole, it gives Szego's rule.
         unitary, triangle = np.linalg.qr(matrix)
         unitary = unitary * np.exp(1j * np.angle(triangle.diagonal()))
-        diagonal, states = schur(unitary, output="complex")
+        diagonal, states = scipy.linalg.schur(unitary, output="complex")
         energies = centre - np.angle(diagonal.diagonal() * np.exp(1j * centre * time)) / time
         residual = np.hypot(leak, 1 - abs(triangle[-1, -1]))
         return energies, states, residual * abs(states[-1]) / time

@@ -1,12 +1,13 @@
 """A Hamiltonian of hops and densities, cut into layers of disjoint tiles. Plain data."""
 
+from __future__ import annotations
+
 from collections import Counter
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
+import scipy
 
 from ...hamiltonians import FermionHamiltonian
 
@@ -39,7 +40,7 @@ class Layers(NamedTuple):
     fields: np.ndarray
     uniform: np.ndarray
 
-    def hopping_matrices(self) -> list[sparse.csr_array]:
+    def hopping_matrices(self) -> list[scipy.sparse.csr_array]:
         """For each layer, the matrix R of its operator ``sum R[p, q] a+_p a_q``."""
         matrices = []
         for layer in self.tiles:
@@ -49,9 +50,9 @@ class Layers(NamedTuple):
         return matrices
 
 
-def symmetric(pairs: np.ndarray, values: object, size: int) -> sparse.csr_array:
+def symmetric(pairs: np.ndarray, values: object, size: int) -> scipy.sparse.csr_array:
     """The matrix with each value at its pair of indices, in both orders."""
-    half = sparse.csr_array((values, tuple(pairs.T)), shape=(size, size))
+    half = scipy.sparse.csr_array((values, tuple(pairs.T)), shape=(size, size))
     return half + half.T
 
 
@@ -94,9 +95,9 @@ def _real_hops(indices: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.
     return first // 2, _merged(strengths)
 
 
-def _commonest_in_each_part(fields: np.ndarray, hopping: sparse.csr_array) -> np.ndarray:
+def _commonest_in_each_part(fields: np.ndarray, hopping: scipy.sparse.csr_array) -> np.ndarray:
     """For each mode, the commonest field among the modes that hops join it to."""
-    _, parts = connected_components(hopping, directed=False)
+    _, parts = scipy.sparse.csgraph.connected_components(hopping, directed=False)
     commonest: dict[int, float] = {}
     for (part, field), _ in Counter(
         zip(parts.tolist(), fields.tolist(), strict=True)

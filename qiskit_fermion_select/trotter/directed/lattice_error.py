@@ -9,12 +9,13 @@ all their commutators are quadratic in the fermions. The norm of ``sum M[p, q] a
 traceless M is half the trace norm of M, so nothing larger than a one-particle matrix is needed.
 """
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
+import scipy
 
 from .lattice import Layers, symmetric
 
@@ -51,9 +52,9 @@ def ground_window(layers: Layers, particles: Filling | None) -> tuple[float, flo
     Without ``particles`` it is the lowest energy of any number of them.
     """
     size = len(layers.fields)
-    one_body = sum(layers.hopping_matrices(), sparse.diags_array(-2 * layers.uniform)).tocsr()
+    one_body = sum(layers.hopping_matrices(), scipy.sparse.diags_array(-2 * layers.uniform)).tocsr()
     if particles is None:
-        number, parts = connected_components(one_body, directed=False)
+        number, parts = scipy.sparse.csgraph.connected_components(one_body, directed=False)
         particles = [(np.flatnonzero(parts == part).tolist(), None) for part in range(number)]
     free_energy, orbitals = float(layers.uniform.sum()), [np.zeros((size, 0))]
     for modes, count in particles:
@@ -69,10 +70,10 @@ def ground_window(layers: Layers, particles: Filling | None) -> tuple[float, flo
     return free_energy + float(least), free_energy + float(in_the_sea)
 
 
-def _norm(matrix: sparse.csr_array) -> float:
+def _norm(matrix: scipy.sparse.csr_array) -> float:
     """The norm of the quadratic operator of a traceless symmetric matrix, or a bound if large."""
     matrix.eliminate_zeros()
-    _, parts = connected_components(matrix, directed=False)
+    _, parts = scipy.sparse.csgraph.connected_components(matrix, directed=False)
     trace_norm = 0.0
     for part in np.unique(parts[np.diff(matrix.indptr) > 0]):
         modes = np.flatnonzero(parts == part)
@@ -84,7 +85,7 @@ def _norm(matrix: sparse.csr_array) -> float:
     return float(trace_norm) / 2
 
 
-def _among_layers(matrices: list[sparse.csr_array]) -> ErrorConstants:
+def _among_layers(matrices: list[scipy.sparse.csr_array]) -> ErrorConstants:
     """The error of splitting T, in which each layer encloses the later ones."""
     inner = matrices[-1]
     bound, leading = 0.0, 0 * inner
@@ -96,7 +97,7 @@ def _among_layers(matrices: list[sparse.csr_array]) -> ErrorConstants:
     return ErrorConstants(bound, _norm(leading))
 
 
-def _twice_hopping(layers: Layers, hopping: sparse.csr_array) -> float:
+def _twice_hopping(layers: Layers, hopping: scipy.sparse.csr_array) -> float:
     """A bound on ``|[T, [T, D]]|``, by the product rule on each ``Z_p Z_q``."""
     squared = hopping @ hopping
     second, third = squared.diagonal(), (squared * hopping).sum(axis=0)
@@ -114,9 +115,9 @@ def _twice_hopping(layers: Layers, hopping: sparse.csr_array) -> float:
     return float(pairs + abs(layers.fields) @ twice)
 
 
-def _twice_diagonal(layers: Layers, hopping: sparse.csr_array) -> float:
+def _twice_diagonal(layers: Layers, hopping: scipy.sparse.csr_array) -> float:
     """A bound on ``|[D, [D, T]]|``, which is each hop times the square of the change in D."""
-    bonds = sparse.triu(hopping).tocoo()
+    bonds = scipy.sparse.triu(hopping).tocoo()
     p, q, strengths = bonds.row, bonds.col, abs(bonds.data)
     couplings = symmetric(layers.pairs, layers.couplings, len(layers.fields))
     on_the_bond = abs(couplings[p, q])  # Z_p Z_q is the same before and after the hop
