@@ -27,6 +27,7 @@ _COLUMNS = (
 
 def _pyzx_counts(circuit: pyzx.Circuit) -> Iterator[int]:
     """The T counts that PyZX reaches, the quick ones first."""
+    yield pyzx.tcount(circuit)
     graph = circuit.to_graph()
     pyzx.full_reduce(graph)
     yield pyzx.tcount(graph)
@@ -79,7 +80,7 @@ def _field_multiplier(bits: int, tap: int) -> QuantumCircuit:
     for high in reversed(range(bits)):
         out = [out[-1], *out[:-1]]
         circuit.cx(out[0], out[tap])
-        circuit.ccx(high, range(bits, 2 * bits), out)
+        circuit.ccx([high] * bits, range(bits, 2 * bits), out)
     return circuit
 
 
