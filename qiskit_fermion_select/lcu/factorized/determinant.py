@@ -12,6 +12,8 @@ import scipy
 from .integrals import Integrals
 
 _RANDOM_STARTS = 6
+_FURTHER_STARTS = 24
+"""For a determinant of broken symmetry, whose local spins give the energy many minima."""
 _NUDGE = 0.05
 """Noise on a start, which breaks the symmetries that would trap it."""
 
@@ -22,6 +24,12 @@ class Determinant(NamedTuple):
     energy: float
     densities: np.ndarray
     restricted: bool
+
+    @property
+    def broken_pairs(self) -> float:
+        """The electrons of the rarer spin that share no orbital with one of the other."""
+        up, down = self.densities
+        return float(min(np.trace(up), np.trace(down)) - np.vdot(up, down))
 
 
 def determinants(integrals: Integrals) -> list[Determinant]:
@@ -54,9 +62,14 @@ def _lowest(integrals: Integrals, *, restricted: bool) -> Determinant:
     counts = integrals.particles[:1] if restricted else integrals.particles
     guesses = [np.eye(size), np.linalg.eigh(integrals.sector_form.linear)[1]]
     starts = [[g[:, :n] + _NUDGE * rng.normal(size=(size, n)) for n in counts] for g in guesses]
-    for _ in range(1 if restricted else _RANDOM_STARTS):
-        starts.append([rng.normal(size=(size, n)) for n in counts])
-    return min((_relax(integrals, start) for start in starts), key=lambda found: found.energy)
+    found = [_relax(integrals, start) for start in starts]
+    for wanted in (1,) if restricted else (_RANDOM_STARTS, _FURTHER_STARTS):
+        for _ in range(wanted):
+            found.append(_relax(integrals, [rng.normal(size=(size, n)) for n in counts]))
+        best = min(found, key=lambda determinant: determinant.energy)
+        if best.broken_pairs < 1:
+            break
+    return best
 
 
 def _relax(integrals: Integrals, start: list[np.ndarray]) -> Determinant:

@@ -1,6 +1,5 @@
 """The class ``FactorizedEncoding``."""
 
-import math
 import os
 from concurrent.futures import Executor
 from functools import cached_property
@@ -21,7 +20,7 @@ from ..walk_cost import WalkCost
 from . import storage
 from .bits import MAX_ANGLE_BITS, MAX_KEEP_BITS
 from .circuit import Selection, Walk
-from .error import RULE, ErrorEstimate, to_hamiltonian
+from .error import ErrorEstimate, to_hamiltonian
 from .integrals import Integrals
 from .search import METHODS, Settings, factorize
 from .tables import Tables
@@ -47,7 +46,8 @@ class FactorizedEncoding(Tabular):
         h: A ``FermionHamiltonian`` of real restricted integrals, with its ``num_particles``.
         error: How far the ground energy may move, in the Hamiltonian's units.
         method: ``"fit"`` fits squares that share their orbitals. ``"double"`` is double
-            factorisation, which is deterministic and much quicker to find, but costs more gates.
+            factorisation, which is deterministic and much quicker to find, but mostly costs more.
+            Where it costs less, as on lattices, or the fit gives up, ``"fit"`` returns it too.
         angle_bits: The bits of a rotation's angle. By default they follow from ``error``.
         keep_bits: The bits of a bin's share in alias sampling. By default they follow from
             ``error``. Given bits are used even if they are too few, with a warning.
@@ -127,7 +127,7 @@ class FactorizedEncoding(Tabular):
 
     @property
     def method(self) -> str:
-        """The method that made the tables: ``"double"`` also if a fit warned that it gave up."""
+        """The method that made the tables: ``"double"`` also where that beat the fit."""
         return self._record.factorization.method
 
     @property
@@ -159,13 +159,7 @@ class FactorizedEncoding(Tabular):
         Reading E with a standard deviation s takes ``pi * effective_norm / (2 s)`` steps. E comes
         from the method of ``error_estimate``. The rule gives an upper bound, from a determinant.
         """
-        found = self._record.factorization
-        height = found.ground_energy - self.offset
-        if found.error_estimate.method == RULE:
-            height = min(height, 0.0)
-        # The slope vanishes at the very edge. It is read over the error's width there.
-        edge = min(max(found.error_estimate, 1e-9 * self.one_norm), self.one_norm)
-        return math.sqrt(self.one_norm**2 - min(abs(height), self.one_norm - edge) ** 2)
+        return self._record.factorization.effective_norm
 
     @property
     def error_estimate(self) -> ErrorEstimate:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from importlib.util import find_spec
+from contextlib import suppress
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -19,6 +19,7 @@ RULE = "a conservative rule"
 MAX_EXACT_STATES = 70_000
 MAX_EXACT_ORBITALS = 16
 _RULE_PER_RESIDUAL = 0.06
+_RULE_PER_BROKEN_PAIR = 0.12
 _RULE_PER_FIELD = 0.25
 
 
@@ -71,17 +72,24 @@ def make_judge(integrals: Integrals, error: float) -> Judge:
     states = math.prod(math.comb(integrals.size, count) for count in integrals.particles)
     if states <= MAX_EXACT_STATES and integrals.size <= MAX_EXACT_ORBITALS:
         return _exact_judge(integrals, found[0])
-    for determinant in found if find_spec("pyscf") else ():
-        if judge := _coupled_cluster_judge(integrals, determinant, error):
-            return judge
+    with suppress(ImportError):
+        for determinant in found:
+            if judge := _coupled_cluster_judge(integrals, determinant, error):
+                return judge
     best = found[-1]
     return Judge(best, best.energy, lambda change: by_rule(integrals, best, change))
 
 
 def by_rule(integrals: Integrals, determinant: Determinant, change: Form) -> Verdict:
-    """Multiples of the norms of the residual and of the change in the mean field."""
+    """Multiples of the norms of the residual and of the change in the mean field.
+
+    The error is the residual's overlap with what the ground state has beyond the determinant. That
+    grows with the pairs that the determinant breaks. The constants are about twice what any
+    trial against the other two methods needed.
+    """
     focks = Integrals.from_form(change, integrals.particles).fock(determinant.densities)[1]
-    size = _RULE_PER_RESIDUAL * np.linalg.norm(change.quadratic)
+    per_residual = _RULE_PER_RESIDUAL + _RULE_PER_BROKEN_PAIR * determinant.broken_pairs
+    size = per_residual * np.linalg.norm(change.quadratic)
     size += _RULE_PER_FIELD * np.linalg.norm(traceless(focks.mean(0)))
     return Verdict(float(size), float(size), RULE)
 
@@ -121,7 +129,7 @@ def _coupled_cluster_judge(
 ) -> Judge | None:
     solver = CoupledCluster(integrals, determinant, error / 300)
     before = solver.energies(integrals)
-    if before is None:
+    if before is None or before.doubles > determinant.energy + error:  # a spurious solution
         return None
 
     def measure(change: Form) -> Verdict:

@@ -1,14 +1,16 @@
 """Making tables, measuring their error, and growing them until it passes."""
 
 import logging
+import math
 import warnings
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._progress import Progress, portion
+from .circuit import Walk
 from .double import DoubleDraft
 from .error import RULE, ErrorEstimate, Judge, make_judge
 from .fit import FitDraft
@@ -30,6 +32,16 @@ class Factorization:
     error_bound: float
     ground_energy: float
     """That of the tables' Hamiltonian; by the rule, the determinant's energy, which is above it."""
+
+    @property
+    def effective_norm(self) -> float:
+        """The ground energy's slope in the walk's phase."""
+        one_norm, height = self.tables.one_norm, self.ground_energy - self.tables.offset
+        if self.error_estimate.method == RULE:
+            height = min(height, 0.0)
+        # The slope vanishes at the very edge of the spectrum, so it is read a little inside.
+        edge = min(max(self.error_estimate, 1e-9 * one_norm), one_norm)
+        return math.sqrt(one_norm**2 - min(abs(height), one_norm - edge) ** 2)
 
 
 class Settings(NamedTuple):
@@ -53,21 +65,16 @@ class _Attempt(NamedTuple):
 
 def factorize(integrals: Integrals, settings: Settings, progress: Progress | None) -> Factorization:
     """Tables within ``settings.error``, unless the given bits are too few, which is warned of."""
-    _refuse_constant(integrals)
     error = settings.error
+    _check_reachable(integrals, error)
     portion(progress, 0.0, 0.1)(0, 1)
     judge = make_judge(integrals, error)
     target = make_target(integrals, judge.determinant, judge.ground_energy)
     problem = Problem(integrals, judge.determinant, target, error)
 
-    last = _grow(problem, judge, settings, portion(progress, 0.1, 0.99))
-    if last.overshoot > 1 and not last.lacks_bits and settings.method == "fit":
-        warnings.warn(
-            f"the fit did not reach error={error:g}, but {last.found.error_estimate}: "
-            "using method='double' instead",
-            stacklevel=3,
-        )
-        last = _grow(problem, judge, settings._replace(method="double"), portion(progress, 0.99, 1))
+    last = _grow(problem, judge, settings, portion(progress, 0.1, 0.98))
+    if settings.method == "fit" and not last.lacks_bits:
+        last = _or_double(last, problem, judge, settings, portion(progress, 0.98, 1.0))
     if last.lacks_bits:
         warnings.warn(
             f"the given bits are too few for error={error:g}: the encoding is off by "
@@ -83,14 +90,47 @@ def factorize(integrals: Integrals, settings: Settings, progress: Progress | Non
     return last.found
 
 
-def _refuse_constant(integrals: Integrals) -> None:
-    constant, *parts = integrals.sector_form
+def _check_reachable(integrals: Integrals, error: float) -> None:
+    constant, linear, quadratic = integrals.sector_form
     scale = max(abs(integrals.one_body).max(), abs(integrals.coulomb).max())
-    if max(abs(part).max() for part in parts) <= 1e-13 * scale:
+    if max(abs(linear).max(), abs(quadratic).max()) <= 1e-13 * scale:
         raise ValueError(
-            f"with {integrals.electrons} electrons the Hamiltonian is the constant "
+            f"at {integrals.particles} particles the Hamiltonian is the constant "
             f"{constant:.12g}: there is no term to encode"
         )
+    finest = 1e-11 * scale * integrals.size + 1e-14 * abs(constant)
+    if error < finest:
+        raise ValueError(
+            f"the factorised encoding cannot reach error={error:g}, which is lost in the rounding "
+            f"of floats: ask for at least {1.1 * finest:.2g}"
+        )
+
+
+def _or_double(
+    fit: _Attempt, problem: Problem, judge: Judge, settings: Settings, progress: Progress
+) -> _Attempt:
+    """The fit, unless it failed or is stuck above double factorisation, which is a case of it."""
+    as_double = settings._replace(method="double")
+    if fit.overshoot > 1:
+        warnings.warn(
+            f"the fit did not reach error={problem.error:g}, but was off by "
+            f"{fit.found.error_estimate}: using method='double' instead",
+            stacklevel=4,
+        )
+        return _grow(problem, judge, as_double, progress)
+    draft, silent = DoubleDraft(problem), portion(None, 0.0, 1.0)
+    unmeasured = replace(fit.found, tables=draft.tables(draft.improve(silent), silent))
+    if unmeasured.effective_norm > 0.95 * fit.found.effective_norm:
+        return fit
+    double = _grow(problem, judge, as_double, progress)
+    return double if double.overshoot <= 1 and _price(double.found) < _price(fit.found) else fit
+
+
+def _price(found: Factorization) -> float:
+    """In proportion to the T gates of reading the energy."""
+    modes = np.arange(2 * found.tables.num_orbitals).reshape(2, -1)
+    step = Walk(found.tables, modes, None, measured=True).count(controlled=True)
+    return step.t_count * found.effective_norm
 
 
 def _grow(problem: Problem, judge: Judge, settings: Settings, progress: Progress) -> _Attempt:

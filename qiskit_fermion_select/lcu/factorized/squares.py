@@ -14,6 +14,9 @@ import numpy as np
 from .determinant import Determinant
 from .integrals import Integrals, pack, traceless, unpack
 
+_ONE_NORM_SHARE = 0.01
+"""Of the one-norm, in the objective. Where the gap can vanish, nothing else keeps it finite."""
+
 
 class Squares(NamedTuple):
     """The parameters, or a slope or a scale for each of them."""
@@ -140,7 +143,8 @@ def effective_norm(
     value = (product**2 + softness**4) ** 0.25  # the product may pass zero while the fit is poor
 
     by_product = product / (2 * value**3)
-    by_one_norm, by_gap = 2 * gap * by_product, 2 * (one_norm - gap) * by_product
+    by_one_norm = 2 * gap * by_product + _ONE_NORM_SHARE
+    by_gap = 2 * (one_norm - gap) * by_product
     by_linear = (by_one_norm + by_gap) * (orbitals * (levels / level_sizes)) @ orbitals.T
     by_field = -by_linear - by_gap * filling
     turned = vectors @ traceless(by_field)
@@ -148,7 +152,7 @@ def effective_norm(
     by_norm = (by_one_norm / 2 + by_gap * (signs < 0)) * norms
     by_identity = by_norm * identities / identity_sizes
     by_filling = -np.einsum("rc,rcb->rb", by_identity, weights)
-    return float(value), Squares(
+    return float(value + _ONE_NORM_SHARE * one_norm), Squares(
         vectors=2 * (pulls[..., None] * turned + by_filling[..., None] * filled),
         weights=by_norm[..., None] * weights / weight_sizes
         + (signs * means)[..., None] * by_pull[:, None]

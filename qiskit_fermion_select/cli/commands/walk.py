@@ -1,0 +1,280 @@
+"""``fermion-select walk``: build one step of a qubitised walk, verify it, count it and write it."""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..._atomic import check_writable
+from ..._table import Table
+from ..inputs import Source, takes_hamiltonian
+from ..outputs import (
+    CIRCUIT_SUFFIXES,
+    JsonOption,
+    OutputOption,
+    SeedOption,
+    Status,
+    check_output,
+    progress,
+    report,
+)
+
+if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
+
+    from ...hamiltonians import FermionHamiltonian
+    from ...lcu import BlockEncoding, FactorizedEncoding
+
+_FACTORIZED = ("fit", "double")
+
+
+def _option(text: str, *flags: str, **settings: Any) -> Any:
+    return typer.Option(*flags, help=text, show_default=False, **settings)
+
+
+@dataclass
+class _Built:
+    """An encoding and its walk, with what the report says of them in lines and as data."""
+
+    encoding: "BlockEncoding | FactorizedEncoding"
+    walk: "QuantumCircuit"
+    lines: list[str]
+    data: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class _Request:
+    """The options that both kinds of encoding take."""
+
+    h: "FermionHamiltonian"
+    error: float
+    measured: bool
+    max_ancillas: int | None
+    controlled: bool
+    named_blocks: bool
+    samples: int
+    seed: int
+    show: Status
+
+
+@takes_hamiltonian
+def command(
+    source: Source,
+    method: Annotated[
+        str | None,
+        _option(
+            "Factorised: fit or double. A sum of Paulis: majorana, wan, wan_exact or unary. "
+            "By default fit where it applies, and else majorana."
+        ),
+    ] = None,
+    error: Annotated[
+        float | None, _option("How far the encoding may move the ground energy; by default 6e-4.")
+    ] = None,
+    controlled: Annotated[bool, _option("Add a control qubit.", "--controlled")] = False,
+    measured: Annotated[bool, _option("Uncompute by measurement.", "--measured")] = False,
+    max_ancillas: Annotated[int | None, _option("A cap on the work qubits.", min=0)] = None,
+    named_blocks: Annotated[bool, _option("Write labelled parts.", "--named-blocks")] = False,
+    angle_bits: Annotated[int | None, _option("Factorised: the bits of an angle.")] = None,
+    keep_bits: Annotated[int | None, _option("Factorised: the bits of a bin's share.")] = None,
+    effort: Annotated[int | None, _option("Factorised: random starts, by default 1.")] = None,
+    save: Annotated[Path | None, _option("Factorised: write the fit as JSON.")] = None,
+    load: Annotated[Path | None, _option("Factorised: use a saved fit.")] = None,
+    gradient: Annotated[
+        Path | None, _option("Factorised: write the circuit that prepares the gradient.")
+    ] = None,
+    prepare: Annotated[
+        str | None, _option("Paulis: the Prepare, alias (the default), exact or lattice.")
+    ] = None,
+    shift: Annotated[
+        bool | None,
+        _option("Paulis: use a known particle number; by default yes.", "--shift/--no-shift"),
+    ] = None,
+    samples: Annotated[
+        int, typer.Option(min=0, help="Random branches or terms to verify; 0 skips all checks.")
+    ] = 8,
+    seed: SeedOption = 0,
+    as_json: JsonOption = False,
+    output: OutputOption = None,
+) -> None:
+    """Build one step of the qubitised walk, verify it, and count its gates."""
+    fitting = {"angle_bits": angle_bits, "keep_bits": keep_bits, "effort": effort}
+    for_factorized = {**fitting, "save": save, "load": load, "gradient": gradient}
+    for_paulis = {"prepare": prepare, "shift": shift}
+    _check_files(output, gradient, save, [source.file, load])
+    if load:
+        _refuse({**fitting, "error": error, "method": method}, "with --load, whose fit is finished")
+    with progress() as show:
+        show("Reading the Hamiltonian")
+        from ..._checks import check_choice, check_real
+        from ...files import write_circuit
+        from ...lcu import METHODS
+        from ...resources import CONVENTION
+
+        allowed = check_real("--error", 6e-4 if error is None else error, positive=True)
+        name, h = source.load()
+        if method is None:
+            applies = (
+                h.num_particles is not None and h.has_real_integrals and not _given(for_paulis)
+            )
+            method = "fit" if applies or _given(for_factorized) else "majorana"
+        check_choice("--method", method, (*_FACTORIZED, *METHODS))
+        request = _Request(
+            h, allowed, measured, max_ancillas, controlled, named_blocks, samples, seed, show
+        )
+        if method in _FACTORIZED:
+            _refuse(for_paulis, "with a factorised encoding")
+            built = _factorized(request, method, _given(fitting), save, load, gradient)
+        else:
+            _refuse(for_factorized, "with a sum of Paulis")
+            built = _paulis(request, method, prepare or "alias", shift)
+        show("Counting the gates")
+        cost = built.encoding.count_walk(controlled)
+        if output:
+            show(f"Writing {output}")
+            write_circuit(built.walk, output)
+
+    written = {"the fit": save, "the gradient's circuit": gradient, "the walk": output}
+    lines = [*built.lines, *(f"Wrote {what} to {path}" for what, path in _given(written).items())]
+    data = {
+        "hamiltonian": name,
+        "num_modes": h.num_modes,
+        "method": built.encoding.method,
+        "controlled": controlled,
+        "measured": measured,
+        "offset": built.encoding.offset,
+        "one_norm": built.encoding.one_norm,
+        **built.data,
+        "cost": asdict(cost),
+        "convention": CONVENTION,
+    }
+    parts = Table(("part", "T count"), list(cost.t_parts.items()))
+    heading = f"{name}: {h.num_modes:,} modes"
+    report(as_json, data, heading, *lines, built.encoding.table(), parts, cost.table())
+
+
+def _given(options: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def _refuse(options: dict[str, Any], reason: str) -> None:
+    """An option that would be ignored is an error."""
+    for name in _given(options):
+        raise ValueError(f"--{name.replace('_', '-')} does not go {reason}")
+
+
+def _check_files(
+    output: Path | None, gradient: Path | None, save: Path | None, inputs: list[Path | None]
+) -> None:
+    """Refuse, before a long fit, files that cannot be written or that would replace each other."""
+    check_output(output)
+    if gradient and gradient.suffix.lower() not in CIRCUIT_SUFFIXES:
+        endings = ", ".join(CIRCUIT_SUFFIXES)
+        raise ValueError(f"--gradient must end in one of {endings}, got {str(gradient)!r}")
+    taken = {path.resolve() for path in inputs if path}
+    for path in filter(None, (output, gradient, save)):
+        check_writable(path)
+        if path.resolve() in taken:
+            raise ValueError(f"{path} is given twice: each file that is written needs its own name")
+        taken.add(path.resolve())
+
+
+def _factorized(
+    request: _Request,
+    method: str,
+    fitting: dict[str, Any],
+    save: Path | None,
+    load: Path | None,
+    gradient: Path | None,
+) -> _Built:
+    from ...files import write_circuit
+    from ...lcu import FactorizedEncoding, verify_walk
+
+    h, show = request.h, request.show
+    if load:
+        encoding = FactorizedEncoding.load(load, h)
+    else:
+        counting = show.counting("Factorising")
+        encoding = FactorizedEncoding(
+            h, request.error, method, seed=request.seed, progress=counting, **fitting
+        )
+    if save:  # at once, so that no later failure loses a long fit
+        encoding.save(save)
+    show("Building the walk")
+    encoding = encoding.with_options(measured=request.measured, max_ancillas=request.max_ancillas)
+    walk = encoding.walk(request.controlled, named_blocks=request.named_blocks)
+    branches, verdict = 0, "Walk not verified (--samples 0)"
+    if request.samples:
+        counting = show.counting("Verifying")
+        check = verify_walk(
+            encoding, walk, samples=request.samples, seed=request.seed, progress=counting
+        )
+        if not check.passed:
+            raise ValueError(
+                f"the walk failed its check on {check.wrong_branches:,} branches, so no circuit "
+                "was written: please report this"
+            )
+        branches = check.branches_checked
+        verdict = f"Walk verified on {branches:,} branches, largest error {check.error:.0e}"
+    if gradient:
+        write_circuit(encoding.gradient(), gradient)
+    data = {
+        "encoding": "factorized",
+        "effective_norm": encoding.effective_norm,
+        "error_estimate": float(encoding.error_estimate),
+        "error_method": encoding.error_estimate.method,
+        "error_holds_for": "ground state",
+        "error_bound": encoding.error_bound,
+        "verified": bool(branches),
+        "branches_checked": branches,
+    }
+    lines = [_sector_line(h), "Its register gradient must be prepared first (--gradient).", verdict]
+    return _Built(encoding, walk, lines, data)
+
+
+def _paulis(request: _Request, method: str, prepare: str, shift: bool | None) -> _Built:
+    from ...lcu import BlockEncoding, verify_select
+
+    h, show = request.h, request.show
+    if shift is None:
+        shift = h.num_particles is not None and h.has_real_integrals and prepare != "lattice"
+    show("Building the walk")
+    h = h.shifted() if shift else h
+    # The terms' errors add up, and their sum bounds the shift of every level.
+    options = {
+        "precision": request.error / max(h.num_terms, 1),
+        "max_ancillas": request.max_ancillas,
+    }
+    encoding = BlockEncoding(h, method, prepare, measured=request.measured, **options)
+    walk = encoding.walk(request.controlled, named_blocks=request.named_blocks)
+    terms, verdict = 0, "Select not verified (--samples 0)"
+    if request.samples:
+        unitary = BlockEncoding(h, method, prepare, **options) if request.measured else encoding
+        check = verify_select(
+            unitary,
+            unitary.select(request.controlled),
+            samples=request.samples,
+            seed=request.seed,
+            progress=show.counting("Verifying on Aer"),
+        )
+        if not check.passed:
+            raise ValueError(
+                f"the {method} Select failed its check for the selection values "
+                f"{check.wrong_values}, so nothing was written: please report this"
+            )
+        terms = check.terms_checked
+        verdict = f"Its Select verified on Aer: {terms} terms, largest error {check.error:.0e}"
+    data = {
+        "encoding": "pauli",
+        "prepare": prepare,
+        "shifted": shift,
+        "error_bound": encoding.energy_error,
+        "verified": bool(terms),
+        "terms_checked": terms,
+    }
+    lines = [f"No level moves by more than {encoding.energy_error:.2g}.", verdict]
+    return _Built(encoding, walk, [_sector_line(h), *lines] if shift else lines, data)
+
+
+def _sector_line(h: "FermionHamiltonian") -> str:
+    return f"The walk holds the Hamiltonian for {sum(h.num_particles or ())} electrons only."
