@@ -16,11 +16,12 @@ factorization", arXiv:1902.02134.
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from .controller import ALWAYS, Controller
+from .controller import ALWAYS
 from .gate_list import GateList, Op
 from .lookup import emit_lookup, lookup_toffolis, lookup_work
 from .reversible import Reversible
@@ -85,9 +86,7 @@ class Lookup:
         erasures = [way for way in self.erasures() if way.work <= room]
         return Plan(load, min([stream, *erasures], key=lambda way: way[:2]), 0)
 
-    def gates(
-        self, plan: Plan, index: Sequence[int], output: Sequence[int], work: range
-    ) -> Undoable:
+    def gates(self, plan: Plan, index: Sequence[int], output: range, work: range) -> Undoable:
         """Gates that write row ``index`` into the clean ``output``, and gates that clear it."""
         if plan.load.low_bits is None:
             load = self._streamed(index, output, work)
@@ -118,26 +117,22 @@ class Lookup:
         t_count = (4 if self._measured else 8) * ands + 2 * int((products + (products > 0)).sum())
         return Way(t_count, ands + 1, low_bits)
 
-    def _streamed(self, index: Sequence[int], output: Sequence[int], work: range) -> GateList:
+    def _streamed(self, index: Sequence[int], output: range, work: range) -> GateList:
         gates = GateList()
         if not self._measured:
             packed = np.packbits(self._bits, axis=1, bitorder="little")
             rows = [int.from_bytes(row.tobytes(), "little") for row in packed]
             emit_lookup(gates, rows, index, output, work)
             return gates
-        values, qubits = self._needed.tolist(), np.array(output)
+        values = self._needed.tolist()
         signals = unary_iteration(gates, values, index, work, measured=True)
         for signal, value in zip(signals, values, strict=True):
-            targets = qubits[self._bits[value]].tolist()
-            if signal == ALWAYS:
-                Controller(gates).flip((), targets)
-            else:
-                (flag,) = signal.qubits
-                gates.ops += [Op("cx", (flag, target)) for target in targets]
+            flips = _flips(tuple(signal.qubits), output)
+            gates.ops += [flips[column] for column in np.flatnonzero(self._bits[value]).tolist()]
         return gates
 
     def _multiplied(
-        self, low_bits: int, index: Sequence[int], output: Sequence[int], work: range
+        self, low_bits: int, index: Sequence[int], output: range, work: range
     ) -> GateList:
         table = _in_monomials(self._split(low_bits), axis=0)
         logic = Reversible(work.start)
@@ -149,9 +144,7 @@ class Lookup:
                 _emit_column(gates, table[:, :, column], high, indicators, target)
         return gates
 
-    def _erased(
-        self, low_bits: int, index: Sequence[int], output: Sequence[int], work: range
-    ) -> GateList:
+    def _erased(self, low_bits: int, index: Sequence[int], output: range, work: range) -> GateList:
         table = _in_monomials(_in_monomials(self._split(low_bits), axis=0), axis=1)
         logic = Reversible(work.start)
         high = np.array([logic.copy(ALWAYS), *_monomials(logic, index[low_bits:], len(table))])
@@ -164,6 +157,12 @@ class Lookup:
                     pairs = zip(high[highs].tolist(), low[lows].tolist(), strict=True)
                     emit_measured_clear(gates, pairs, target)
         return gates
+
+
+@lru_cache(maxsize=64)
+def _flips(controls: tuple[int, ...], targets: range) -> list[Op]:
+    """X on each target under no control or one. Millions of gates share these few objects."""
+    return [Op("c" * len(controls) + "x", (*controls, target)) for target in targets]
 
 
 def _monomials(logic: Reversible, bits: Sequence[int], count: int) -> list[int]:

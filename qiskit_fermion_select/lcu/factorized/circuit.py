@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from qiskit.circuit import QuantumCircuit
 
+from ..._checks import TooLargeError
 from ..._collector import collector_paused
 from ...gadgets.blocks import DAGGER, Span
 from ...gadgets.controller import ALWAYS, Controller, Signal
-from ...gadgets.gate_list import GateList, lay_out
+from ...gadgets.gate_list import MAX_GATES, GateList, lay_out
 from ...gadgets.gradient import gradient_size
 from ...gadgets.reflection import emit_reflection
 from ...gadgets.reversible import Reversible
@@ -90,6 +91,10 @@ class Walk:
             measured=measured,
         )
         self._fold = Fold(tables, measured=measured)
+        # An angle bit is 1 half of the time, and is loaded and cleared twice; an orbital has 1.5.
+        self._table_gates = (
+            3 * int(tables.used_slots().sum()) * tables.num_orbitals * tables.angle_bits
+        )
         least = self._work_with(self._fold.least_work)
         if max_ancillas is not None and max_ancillas < least:
             raise ValueError(
@@ -105,6 +110,11 @@ class Walk:
 
     def circuit(self, *, controlled: bool, reflected: bool, named_blocks: bool) -> QuantumCircuit:
         """The block encoding, which the reflection makes the walk."""
+        if self._table_gates > MAX_GATES:
+            raise TooLargeError(
+                f"this encoding's lookups have about {self._table_gates:,} gates, past the limit "
+                f"of {MAX_GATES:,}: count_walk gives the cost without building the circuit"
+            )
         gates, qubits = self._gates(controlled, reflected)
         registers, _ = lay_out(
             control=len(qubits.control),

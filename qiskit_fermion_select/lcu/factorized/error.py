@@ -18,9 +18,11 @@ COUPLED_CLUSTER = "CCSD(T)"
 RULE = "a conservative rule"
 MAX_EXACT_STATES = 70_000
 MAX_EXACT_ORBITALS = 16
-_RULE_PER_RESIDUAL = 0.06
+_RULE_PER_RESIDUAL = 0.1
 _RULE_PER_BROKEN_PAIR = 0.12
 _RULE_PER_FIELD = 0.25
+_BROKEN_SYMMETRY_MARGIN = 1.5
+"""On broken bonds, CCSD(T) saw as little as 70% of the exact shift."""
 
 
 class ErrorEstimate(float):
@@ -52,7 +54,7 @@ class Verdict(NamedTuple):
     shift: float
     """The change in the ground energy. The rule gives only a size."""
     worst: float
-    """The largest change that any of the method's levels of theory saw."""
+    """The size that must be within the error: the largest that was seen, with any margin."""
     method: str
 
 
@@ -84,8 +86,8 @@ def by_rule(integrals: Integrals, determinant: Determinant, change: Form) -> Ver
     """Multiples of the norms of the residual and of the change in the mean field.
 
     The error is the residual's overlap with what the ground state has beyond the determinant. That
-    grows with the pairs that the determinant breaks. The constants are about twice what any
-    trial against the other two methods needed.
+    grows with the pairs that the determinant breaks. The constants leave a margin over every trial
+    against the other two methods on ten or more orbitals.
     """
     focks = Integrals.from_form(change, integrals.particles).fock(determinant.densities)[1]
     per_residual = _RULE_PER_RESIDUAL + _RULE_PER_BROKEN_PAIR * determinant.broken_pairs
@@ -137,6 +139,8 @@ def _coupled_cluster_judge(
         if after is None:
             return by_rule(integrals, determinant, change)
         shift = after.triples - before.triples
-        return Verdict(shift, max(abs(shift), abs(after.doubles - before.doubles)), COUPLED_CLUSTER)
+        worst = max(abs(shift), abs(after.doubles - before.doubles))
+        margin = _BROKEN_SYMMETRY_MARGIN if determinant.broken_pairs >= 1 else 1.0
+        return Verdict(shift, margin * worst, COUPLED_CLUSTER)
 
     return Judge(determinant, before.triples, measure)

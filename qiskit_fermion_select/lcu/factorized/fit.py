@@ -99,8 +99,8 @@ class FitDraft:
 
     def grow(self, overshoot: float) -> None:
         """Ask more of the next attempt: this one's error was ``overshoot`` times too large."""
-        self._error /= min(max(overshoot, 1.5), 3)
-        growth = min(max(overshoot**0.2, 1.1), 1.5)
+        self._error /= min(max(overshoot, 1.5), 6)
+        growth = min(max(overshoot ** (1 / 3), 1.1), 2.4)  # the residual falls about as the cube
         self._groups = max(round(growth * self._groups), self._groups + 1)
 
 
