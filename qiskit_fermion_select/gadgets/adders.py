@@ -32,7 +32,8 @@ def emit_add(
     """``total += addend + carry``. Returns the overflow's qubit if wanted, else an empty list.
 
     A bit costs one Toffoli and one work qubit with ``keep_carries``. Otherwise it costs two
-    Toffolis and no qubit: the adder of Cuccaro, Draper, Kutin and Moulton.
+    Toffolis and no qubit: the adder of Cuccaro et al., "A new quantum ripple-carry addition
+    circuit", arXiv:quant-ph/0410184.
     """
     top = len(total) - (1 if overflow else 2)  # the last column whose carry matters
     if not overflow:
@@ -136,6 +137,7 @@ def emit_less_than(
     chain += [logic.clean() for _ in range(len(upper) + 1 - len(chain))]
 
     def step(index: int, *, flips: bool = True) -> None:
+        """XOR into the next link of the chain this one's AND with the next bit."""
         flipped = chain[index : index + (flips and is_or[index] != is_or[index + 1])]
         logic.x(*flipped)
         if dirty is None:
@@ -146,6 +148,7 @@ def emit_less_than(
         logic.x(*flipped)
 
     def toggle(count: int) -> None:
+        """Run the first links. Borrowed ones are first run backwards, so their values cancel."""
         for index in range(count - 1, 0, -1) if borrow else ():
             step(index, flips=False)
         for index in range(count):

@@ -1,4 +1,4 @@
-"""The gadgets of Wan's Select as circuits and gates for use elsewhere."""
+"""The gadgets of Wan's Select (arXiv:2004.04170) as circuits and gates for use elsewhere."""
 
 from qiskit.circuit import Gate, QuantumCircuit
 from qiskit.quantum_info import Operator
@@ -16,7 +16,11 @@ def _index_bits(num_qubits: int) -> int:
 
 
 def fan_out(num_targets: int) -> QuantumCircuit:
-    """A CNOT from ``control`` onto each qubit of ``system``, in logarithmic depth."""
+    """A CNOT from ``control`` onto each qubit of ``system``, in logarithmic depth.
+
+    Args:
+        num_targets: The size of ``system``.
+    """
     registers, (_, system) = lay_out(control=1, system=check_int("num_targets", num_targets, 1))
     gates = GateList()
     emit_fan_out(gates, 0, system)
@@ -24,7 +28,11 @@ def fan_out(num_targets: int) -> QuantumCircuit:
 
 
 def ladder(num_qubits: int) -> QuantumCircuit:
-    """Map bit ``z_i`` of ``system`` to ``z_i ^ ... ^ z_(n-1)``, in logarithmic depth."""
+    """Map bit ``z_i`` of ``system`` to ``z_i ^ ... ^ z_(n-1)``, in logarithmic depth.
+
+    Args:
+        num_qubits: The size n of ``system``.
+    """
     registers, (system,) = lay_out(system=check_int("num_qubits", num_qubits, 1))
     gates = GateList()
     emit_ladder(gates, system)
@@ -35,7 +43,11 @@ def swap_up(num_qubits: int, *, exact: bool = True) -> QuantumCircuit:
     """Move the state of the ``system`` qubit numbered by ``selection`` to the first.
 
     For each index bit j, lowest first, it swaps qubit i with i + 2^j for every multiple i of
-    2^(j+1). With ``exact=False`` it is cheaper, and off by a diagonal phase.
+    2^(j+1). This is the SwapUp of Wan, https://arxiv.org/abs/2004.04170.
+
+    Args:
+        num_qubits: The size of ``system``. ``selection`` has the bits that number its qubits.
+        exact: If false, a swap takes 4 T in place of 6, and the circuit is off by a diagonal phase.
 
     >>> from qiskit_fermion_select import count_resources
     >>> [count_resources(swap_up(9, exact=exact)).t_count for exact in (True, False)]
@@ -51,7 +63,12 @@ def swap_up(num_qubits: int, *, exact: bool = True) -> QuantumCircuit:
 def inject(gate: Gate, num_qubits: int) -> QuantumCircuit:
     """Apply a one-qubit ``gate`` to the ``system`` qubit numbered by ``selection``.
 
-    A diagonal gate takes the phase-incorrect SwapUp, and any other the exact one.
+    It is ``swap_up``, the gate on the first qubit, and the inverse. A diagonal gate takes
+    ``swap_up(exact=False)``, whose phases cancel round it.
+
+    Args:
+        gate: The gate, which may have parameters.
+        num_qubits: The size of ``system``.
     """
     if check_type("gate", gate, Gate).num_qubits != 1:
         raise ValueError(f"gate must act on one qubit, got {gate.name!r} on {gate.num_qubits}")
@@ -70,7 +87,9 @@ def _is_diagonal(gate: Gate) -> bool:
 def inject_select(num_qubits: int, *, exact: bool = False) -> QuantumCircuit:
     """Apply X, or Y if the top bit of ``selection`` is 1, to the qubit its other bits number.
 
-    ``exact`` chooses which SwapUp it is built of. The unitary is exact either way.
+    Args:
+        num_qubits: The size of ``system``.
+        exact: Which ``swap_up`` it is built of. The unitary is exact either way.
     """
     registers, (selection, system) = lay_out(
         selection=_index_bits(num_qubits) + 1, system=num_qubits
@@ -83,7 +102,15 @@ def inject_select(num_qubits: int, *, exact: bool = False) -> QuantumCircuit:
 
 
 class SwapUpGate(ConstructionGate):
-    """``swap_up`` as a gate on the index qubits and then the ``num_qubits`` that are swapped."""
+    """``swap_up`` as a gate on the index qubits and then the ``num_qubits`` that are swapped.
+
+    Its ``control`` and ``inverse`` keep the construction, and the transpiler lends it ancillas.
+
+    Args:
+        num_qubits: The qubits that are swapped.
+        exact: As for ``swap_up``.
+        label: The gate's label in drawings.
+    """
 
     def __init__(self, num_qubits: int, *, exact: bool = True, label: str | None = None) -> None:
         self._index_bits = _index_bits(num_qubits)

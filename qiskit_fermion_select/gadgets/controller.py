@@ -107,7 +107,7 @@ class Controller:
             return self._held[when]
         room = len(self._spare) - self._used
         ands = len(when) - 1
-        extra = max(ands - 1, 0)
+        extra = max(ands - 1, 0)  # the qubits of the partial ANDs
         count = wanted if wanted > 2 and wanted + extra <= room else min(ands, 1)
         if not count or count + extra > room:
             return []

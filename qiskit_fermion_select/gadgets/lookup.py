@@ -7,6 +7,7 @@ the next bit, XORing b f_k into one wire for each k in turn leaves b (f_1 + ... 
 these with the f_k are a basis again.
 
 The wires keep junk and the Toffolis leave phases, so a lookup must later be undone by its inverse.
+``table`` chooses between this and other ways by the room that there is.
 """
 
 from collections.abc import Iterator, Sequence
@@ -35,9 +36,19 @@ def emit_lookup(
 ) -> None:
     """XOR ``table[index]`` into ``output``, up to a phase, leaving junk in ``work``."""
     controller = Controller(gates)
-    basis = _basis(controller, len(table), index, work)
-    for signal, value in zip(basis, _coefficients(list(table)), strict=True):
+    for signal, value in lookup_terms(gates, table, index, work):
         controller.flip((signal,), [qubit for bit, qubit in enumerate(output) if value >> bit & 1])
+
+
+def lookup_terms(
+    gates: GateList, table: Sequence[int], index: Sequence[int], work: Sequence[int]
+) -> Iterator[tuple[Signal, int]]:
+    """Signals and values such that ``table[index]`` is the XOR of the values whose signal is 1.
+
+    Each signal is made when it is asked for, and is valid until the next is.
+    """
+    basis = _basis(Controller(gates), len(table), index, work)
+    return zip(basis, _coefficients(list(table)), strict=True)
 
 
 def _basis(

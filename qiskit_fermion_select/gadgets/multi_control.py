@@ -24,7 +24,11 @@ def emit_conjunction(logic: Reversible, qubits: Sequence[int], keep: int, room: 
 
 
 def _ladder(logic: Reversible, qubits: list[int]) -> list[int]:
-    """Khattar and Gidney's conditionally clean ancillas: where a pair's AND is 1, so are both."""
+    """Two qubits with the AND of all. Where a pair's AND is 1 so are both, so they serve as clean.
+
+    See Khattar and Gidney, "Rise of conditionally clean ancillae for efficient quantum circuit
+    constructions", arXiv:2407.17966.
+    """
 
     def onto_known_one(a: int, b: int, target: int) -> int:
         logic.x(target)

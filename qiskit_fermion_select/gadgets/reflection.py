@@ -22,13 +22,14 @@ def emit_reflection(
     With no ``clean`` qubit it borrows a ``dirty`` one, in any state, for about twice the T count.
     """
     controller = Controller(gates)
+    # It is -1 times the sign flip of zero, and X gates make zero the state of all ones.
     controller.phase([Signal.of(control) for control in controls], 4)
     gates.add_each("x", qubits)
     ones = [*qubits, *controls]
     if clean or len(ones) <= 3:
         logic = Reversible(clean.start)
-        last = emit_conjunction(logic, ones, 3, len(clean))
-        is_tree = len(ones) - 3 <= len(clean)
+        last = emit_conjunction(logic, ones, keep=3, room=len(clean))
+        is_tree = len(ones) - 3 <= len(clean)  # only ANDs onto clean qubits can be measured
         with logic.computed(gates, measured=measured and is_tree, shallow=True):
             controller.phase([Signal.of(qubit) for qubit in last], 4)
     else:

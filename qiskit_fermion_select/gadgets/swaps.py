@@ -1,4 +1,8 @@
-"""Layers of Toffolis or swaps under one control, and the SwapUp and Inject built of them."""
+"""Layers of Toffolis or swaps under one control, and the SwapUp and Inject built of them.
+
+See Wan, "Exponentially faster implementations of Select(H) for fermionic Hamiltonians",
+arXiv:2004.04170.
+"""
 
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
@@ -134,15 +138,16 @@ def emit_inject_select(
     An exact SwapUp serves all letters. The phase-incorrect one is run once a letter, in the basis
     where that letter is Z.
     """
-    head, present = Controller(gates), [qubit for qubit in qubits if qubit is not None]
+    controller = Controller(gates)
+    present = [qubit for qubit in qubits if qubit is not None]
     if exact:
         with swapped_up(gates, index, qubits, exact=True, spare=spare):
             for letter, when in choices.items():
-                head.pauli(when, {present[0]: letter})
+                controller.pauli(when, {present[0]: letter})
         return
     for letter, when in choices.items():
         with (
             in_z_basis(gates, dict.fromkeys(present, letter)),
             swapped_up(gates, index, qubits, exact=False, spare=spare),
         ):
-            head.pauli(when, {present[0]: "z"})
+            controller.pauli(when, {present[0]: "z"})

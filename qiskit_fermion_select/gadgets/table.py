@@ -15,15 +15,16 @@ al., "Qubitization of arbitrary basis quantum chemistry leveraging sparsity and 
 factorization", arXiv:1902.02134.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from .controller import ALWAYS
+from .bit_arrays import bits_to_int, ints_to_bits
+from .controller import ALWAYS, Signal
 from .gate_list import GateList, Op
-from .lookup import emit_lookup, lookup_toffolis, lookup_work
+from .lookup import lookup_terms, lookup_toffolis, lookup_work
 from .reversible import Reversible
 from .toffoli import emit_measured_clear
 from .unary import unary_iteration
@@ -119,16 +120,16 @@ class Lookup:
 
     def _streamed(self, index: Sequence[int], output: range, work: range) -> GateList:
         gates = GateList()
-        if not self._measured:
-            packed = np.packbits(self._bits, axis=1, bitorder="little")
-            rows = [int.from_bytes(row.tobytes(), "little") for row in packed]
-            emit_lookup(gates, rows, index, output, work)
-            return gates
-        values = self._needed.tolist()
-        signals = unary_iteration(gates, values, index, work, measured=True)
-        for signal, value in zip(signals, values, strict=True):
+        rows: Iterable[tuple[Signal, np.ndarray]]
+        if self._measured:
+            signals = unary_iteration(gates, self._needed.tolist(), index, work, measured=True)
+            rows = zip(signals, self._bits[self._needed], strict=True)
+        else:
+            terms = lookup_terms(gates, [bits_to_int(row) for row in self._bits], index, work)
+            rows = ((signal, ints_to_bits([value], self.width)[0]) for signal, value in terms)
+        for signal, row in rows:
             flips = _flips(tuple(signal.qubits), output)
-            gates.ops += [flips[column] for column in np.flatnonzero(self._bits[value]).tolist()]
+            gates.ops += [flips[column] for column in np.flatnonzero(row).tolist()]
         return gates
 
     def _multiplied(

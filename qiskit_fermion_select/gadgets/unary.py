@@ -4,6 +4,9 @@ Each value takes one AND and its uncomputation, for 4 T in all. Either the uncom
 measurement, or both are relative-phase Toffolis, whose first two T gates involve only the target
 and the index bit. Every index bit has a target of its own, so those two cancel between one
 uncomputation and the next AND.
+
+See Babbush et al., "Encoding electronic spectra in quantum circuits with linear T complexity",
+arXiv:1805.03662.
 """
 
 from bisect import bisect_left
@@ -16,6 +19,7 @@ from .toffoli import emit_and, emit_unand
 
 
 def _toffoli_head(bit: int, target: int) -> GateList:
+    """The first half of a relative-phase Toffoli, which does not touch its other control."""
     gates = GateList()
     gates.add_each("h t", (target,))
     gates.add("cx", bit, target)
@@ -24,6 +28,7 @@ def _toffoli_head(bit: int, target: int) -> GateList:
 
 
 def _toffoli_tail(flag: int, bit: int, target: int) -> GateList:
+    """The second half, after which ``target`` holds ``flag AND bit``."""
     gates = GateList()
     gates.add("cx", flag, target)
     gates.add("cx", target, bit)
@@ -66,6 +71,7 @@ def unary_iteration(
             yield
 
     def visit(flag: int | None, low: int, high: int) -> Iterator[Signal]:
+        """Split ``values[low:high]``, which ``flag`` marks, at their highest differing bit."""
         if high - low == 1:
             yield ALWAYS if flag is None else Signal.of(flag)
             return

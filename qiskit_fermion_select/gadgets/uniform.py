@@ -23,6 +23,7 @@ def emit_uniform(gates: GateList, count: int, qubits: Sequence[int], work: Seque
     gates.add_each("h", qubits)
     if odd == 1:
         return
+    # With this phase on the values below `odd`, and then on zero, one round lands exactly.
     angle = math.acos(1 - 2 ** len(bits) / (2 * odd))
     for bound in (odd, 1):
         test = GateList()

@@ -16,6 +16,7 @@ import numpy as np
 from qiskit.circuit import Clbit, Gate, QuantumCircuit
 
 from .._qiskit import STANDARD_GATES
+from ..gadgets.bit_arrays import bits_to_int, ints_to_bits
 
 _NEGLIGIBLE = 1e-13
 
@@ -99,8 +100,7 @@ class SparseState:
     def _set_rows(self, bits: np.ndarray, amplitudes: np.ndarray) -> None:
         if len(amplitudes) > self._max_rows:
             raise NotSparseError(f"the state has more than {self._max_rows:,} non-zero amplitudes")
-        packed = np.packbits(bits, axis=1, bitorder="little")
-        self._columns = [int.from_bytes(row.tobytes(), "little") for row in packed]
+        self._columns = [bits_to_int(column) for column in bits]
         self._amplitudes = amplitudes[None]  # a second line is added while a qubit is open
         self._count, self._all = len(amplitudes), (1 << len(amplitudes)) - 1
         self._negated = 0  # the rows whose sign is still to be changed
@@ -126,7 +126,7 @@ class SparseState:
     def overwrite(self, qubit: int, values: np.ndarray | bool) -> None:
         """Set a qubit, in each of the rows that ``read`` gives. This is no gate."""
         self._settle()
-        self._columns[qubit] = _packed(np.broadcast_to(values, self._count))
+        self._columns[qubit] = bits_to_int(np.broadcast_to(values, self._count))
 
     def apply(self, step: Step) -> None:
         """Run one step."""
@@ -157,10 +157,7 @@ class SparseState:
             self._apply_mixing(qubits[0], data)
 
     def _unpacked(self, columns: list[int]) -> np.ndarray:
-        size = (self._count + 7) // 8
-        packed = np.frombuffer(b"".join([c.to_bytes(size, "little") for c in columns]), np.uint8)
-        packed = packed.reshape(len(columns), size)
-        return np.unpackbits(packed, axis=1, count=self._count, bitorder="little").view(bool)
+        return ints_to_bits(columns, self._count)
 
     def _values(self, qubit: int) -> np.ndarray | int:
         """The qubit's column, as indices; one number if it is the same in every row."""
@@ -189,7 +186,9 @@ class SparseState:
             self._columns[qubit] = 0
             self._settle()
         else:
-            self._close(qubit, np.where(present[1], *self._amplitudes[::-1]), _packed(present[1]))
+            self._close(
+                qubit, np.where(present[1], *self._amplitudes[::-1]), bits_to_int(present[1])
+            )
 
     def _by_value(self, qubit: int) -> np.ndarray:
         """The amplitudes for the values 0 and 1 of the only open qubit."""
@@ -213,7 +212,3 @@ class SparseState:
         """Give each of the open variable's values rows of their own."""
         if self._open:
             self._set_rows(*merged(*self.rows()))
-
-
-def _packed(values: np.ndarray) -> int:
-    return int.from_bytes(np.packbits(values, bitorder="little").tobytes(), "little")

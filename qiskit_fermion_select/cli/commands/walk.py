@@ -124,6 +124,10 @@ def command(
         )
         if method in _FACTORIZED:
             _refuse(for_paulis, "with a factorised encoding")
+            if h.num_particles is None:
+                raise ValueError(
+                    f"--method {method} needs the electrons of {name}: give --particles"
+                )
             built = _factorized(request, method, _given(fitting), save, load, gradient)
         else:
             _refuse(for_factorized, "with a sum of Paulis")

@@ -1,8 +1,9 @@
 """The gates of the factorised block encoding and its walk, and their cost."""
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Sequence
-from itertools import accumulate, combinations
+from itertools import chain, combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -91,10 +92,8 @@ class Walk:
             measured=measured,
         )
         self._fold = Fold(tables, measured=measured)
-        # An angle bit is 1 half of the time, and is loaded and cleared twice; an orbital has 1.5.
-        self._table_gates = (
-            3 * int(tables.used_slots().sum()) * tables.num_orbitals * tables.angle_bits
-        )
+        # An orbital has 1.5 angles. Half their bits are 1, and are loaded and cleared twice.
+        self._table_gates = 3 * tables.num_vectors * tables.num_orbitals * tables.angle_bits
         least = self._work_with(self._fold.least_work)
         if max_ancillas is not None and max_ancillas < least:
             raise ValueError(
@@ -130,15 +129,22 @@ class Walk:
     def count(self, *, controlled: bool) -> WalkCost:
         """The cost of the walk, from the same gates that ``circuit`` is made of."""
         gates, qubits = self._gates(controlled, True)
-        is_t = [op.name in ("t", "tdg") for op in gates.ops]
-        levels = [0] * qubits.work.stop
-        for op, t in zip(gates.ops, is_t, strict=True):
-            level = max([levels[qubit] for qubit in op.qubits]) + t
-            for qubit in op.qubits:
-                levels[qubit] = level
+        t_places, levels = [], [0] * qubits.work.stop
+        for place, (name, on, _) in enumerate(gates.ops):
+            if name == "cx":  # nearly every gate, so it takes a short cut
+                control, target = on
+                if levels[control] != levels[target]:
+                    levels[control] = levels[target] = max(levels[control], levels[target])
+            elif name in ("t", "tdg"):
+                t_places.append(place)
+                levels[on[0]] += 1
+            else:
+                level = max(levels[qubit] for qubit in on)
+                for qubit in on:
+                    levels[qubit] = level
         parts: Counter[str] = Counter()
-        _count_parts(gates.spans, 0, [0, *accumulate(is_t)], parts)
-        return WalkCost(len(levels), sum(is_t), max(levels), 0, 0, t_parts=dict(+parts))
+        _count_parts(gates.spans, 0, t_places, parts)
+        return WalkCost(len(levels), len(t_places), max(levels), 0, 0, t_parts=dict(+parts))
 
     @collector_paused()
     def _gates(self, controlled: bool, reflected: bool) -> tuple[GateList, _Qubits]:
@@ -161,7 +167,7 @@ class Walk:
         if reflected:
             with gates.block("reflection"):
                 self._reflect(gates, selection.whole, qubits.control, qubits.work)
-        highest = max(max(op.qubits) for op in gates.ops)
+        highest = max(chain.from_iterable(op.qubits for op in gates.ops))
         return gates, qubits._replace(work=range(first_work, highest + 1))
 
     def _into_halves(self, system: range) -> GateList:
@@ -229,13 +235,16 @@ def _core(when: list[Signal], sign: int, is_vector: int, mode: int) -> GateList:
     return gates
 
 
-def _count_parts(spans: list[Span], start: int, t_before: list[int], parts: Counter[str]) -> int:
+def _count_parts(spans: list[Span], start: int, t_places: list[int], parts: Counter[str]) -> int:
     """Add each block's T gates, but for those of the blocks in it, and return all of them."""
     total = 0
     for span in spans:
         label = span.label.removesuffix(DAGGER)
-        inside = t_before[start + span.stop] - t_before[start + span.start]
-        nested = _count_parts(span.children(), start + span.start, t_before, parts)
+        inside = bisect_left(t_places, start + span.stop) - bisect_left(
+            t_places, start + span.start
+        )
+        nested = _count_parts(span.children(), start + span.start, t_places, parts)
+        # Select's own gates are the AND that controls the second core.
         parts["core" if label == "Select" else label] += inside - nested
         total += inside
     return total

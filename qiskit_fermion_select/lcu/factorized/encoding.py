@@ -11,6 +11,7 @@ from qiskit.circuit import QuantumCircuit
 
 from ..._checks import TooLargeError, check_bool, check_choice, check_int, check_real, check_type
 from ..._progress import Progress, check_progress
+from ..._restarts import check_executor
 from ..._table import Table, Tabular
 from ...gadgets.gate_list import GateList, lay_out
 from ...gadgets.gradient import emit_gradient
@@ -93,9 +94,10 @@ class FactorizedEncoding(Tabular):
             _check_bits("keep_bits", keep_bits, 1, MAX_KEEP_BITS),
             check_int("seed", seed, 0),
             check_int("effort", effort, 1),
-            _check_executor(executor),
+            executor,
         )
         _check_options(measured, max_ancillas)
+        check_executor(executor)
         check_progress(progress)
         integrals = _integrals_of(h)
         found = factorize(integrals, settings, progress)
@@ -265,7 +267,7 @@ class FactorizedEncoding(Tabular):
         rows = [
             ("orbitals", tables.num_orbitals),
             ("squares", int(tables.squared.sum())),
-            ("vectors", int(tables.used_slots()[:, 1:].sum())),
+            ("vectors", tables.num_vectors),
             ("angle bits", tables.angle_bits),
             ("keep bits (inner, outer)", (tables.inner_keep_bits, tables.outer_keep_bits)),
             ("offset", self.offset),
@@ -284,12 +286,6 @@ def _check_bits(name: str, bits: object, least: int, most: int) -> int | None:
     if (checked := check_int(name, bits, least)) > most:
         raise ValueError(f"{name} must be at most {most}, got {bits}")
     return checked
-
-
-def _check_executor(executor: Any) -> Executor | None:
-    if executor is not None and not callable(getattr(executor, "submit", None)):
-        raise TypeError(f"executor must be a concurrent.futures.Executor, got {executor!r}")
-    return executor
 
 
 def _check_options(measured: object, max_ancillas: object) -> tuple[bool, int | None]:

@@ -20,7 +20,7 @@ from ...gadgets.table import Lookup
 from ...gadgets.undoable import Undoable
 from .angles import tree
 from .sampling import binary
-from .tables import Tables
+from .tables import Tables, used_slots
 
 
 class _Turn(NamedTuple):
@@ -52,7 +52,7 @@ class Fold:
     def __init__(self, tables: Tables, *, measured: bool) -> None:
         self._measured, self._carries = measured, gradient_size(tables.angle_bits)
         groups, slots, _ = tables.angles.shape
-        used = tables.used_slots()
+        used = used_slots(tables.groups, tables.inner)
         self._needed = used.ravel()
         self._is_vector = (used & (np.arange(slots) > 0)).reshape(-1, 1)
         angles = tables.angles.reshape(groups * slots, -1) * self._is_vector

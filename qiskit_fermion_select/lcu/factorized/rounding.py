@@ -10,7 +10,7 @@ from .angles import angles_of, rounded, vectors_of
 from .bits import Bits
 from .integrals import Form, Integrals, traceless
 from .squares import Problem, Squares, identity_weights
-from .tables import Tables, fractions, index_bits, sum_terms
+from .tables import Tables, fractions, index_bits, sum_terms, used_slots
 
 _LINEAR_PASSES = (0.96, 1.0)
 """The share that each pass encodes of the linear part that is left. The first holds a little back,
@@ -34,6 +34,25 @@ class _Terms(NamedTuple):
         other = other._replace(groups=other.groups + len(self.angles))
         return _Terms(*map(np.concatenate, zip(self, other, strict=True)))
 
+    def packed(self) -> "_Terms":
+        """The same terms without unused vectors, and with small groups sharing one's slots."""
+        slots = self.inner.shape[1]
+        used = used_slots(self.groups, self.inner)[:, 1:]
+        angles, inner = np.zeros_like(self.angles), self.inner * (np.arange(slots) == 0)
+        homes, filled = np.zeros(len(used), int), np.ones(len(used), int)
+        for group in np.argsort(-used.sum(1), kind="stable"):
+            old, terms = 1 + np.flatnonzero(used[group]), self.groups == group
+            home = homes[group] = np.argmax(filled + len(old) <= slots)
+            new = slice(filled[home], filled[home] + len(old))
+            angles[home, new], inner[terms, new] = (
+                self.angles[group, old],
+                self.inner[terms][:, old],
+            )
+            filled[home] += len(old)
+        return self._replace(
+            angles=angles[: homes.max() + 1], groups=homes[self.groups], inner=inner
+        )
+
 
 def make_tables(problem: Problem, squares: Squares, signs: np.ndarray, bits: Bits) -> Tables:
     """The tables of these squares, with the determinant's mean field and energy kept."""
@@ -50,6 +69,7 @@ def make_tables(problem: Problem, squares: Squares, signs: np.ndarray, bits: Bit
         left -= linear.form(bits).linear
         terms = terms.followed_by(linear)
 
+    terms = terms.packed()
     outer = signed_shares(terms.weights, 1 << index_bits(len(terms.weights)) + bits.outer_keep)
     one_norm = float(abs(terms.weights).sum())
     tables = Tables(*terms[:4], outer, *bits, one_norm, offset=0.0)

@@ -127,7 +127,7 @@ def _check_tables(tables: Tables) -> None:
     _require(pairs > 0 and slots == 1 << tables.slot_bits, "angles")
     _require(not (tables.angles >> tables.angle_bits - 1).any(), "angles")
     _require(tables.groups.shape == tables.squared.shape == (terms,), "groups")
-    _require(tables.groups.min() >= 0 and tables.groups.max() < groups, "groups")
+    _require(tables.groups.min() >= 0 and tables.groups.max() == groups - 1, "groups")
     _require(tables.inner.shape == (terms, slots), "inner")
     _require((abs(tables.inner).sum(1) == slots << tables.inner_keep_bits).all(), "inner")
     _require(abs(tables.outer).sum() == 1 << tables.term_bits + tables.outer_keep_bits, "outer")

@@ -45,11 +45,10 @@ class Tables:
         """The bits that number a term."""
         return index_bits(len(self.outer))
 
-    def used_slots(self) -> np.ndarray:
-        """By group and slot, whether any term gives it a share."""
-        used = np.zeros(self.angles.shape[:2], bool)
-        np.logical_or.at(used, self.groups, self.inner != 0)
-        return used
+    @property
+    def num_vectors(self) -> int:
+        """The vectors that have a share in some term."""
+        return int(used_slots(self.groups, self.inner)[:, 1:].sum())
 
     def form(self) -> Form:
         """The Hamiltonian, on every state."""
@@ -62,6 +61,13 @@ class Tables:
 def index_bits(count: int) -> int:
     """The bits that number so many things, and at least one."""
     return max((count - 1).bit_length(), 1)
+
+
+def used_slots(groups: np.ndarray, inner: np.ndarray) -> np.ndarray:
+    """By group and slot, whether any term gives it a share."""
+    used = np.zeros((groups.max() + 1, inner.shape[1]), bool)
+    np.logical_or.at(used, groups, inner != 0)
+    return used
 
 
 def fractions(shares: np.ndarray) -> np.ndarray:

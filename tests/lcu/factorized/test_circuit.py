@@ -1,5 +1,7 @@
 """The whole emitted walk, on a simulator and against matrices that share no code with it."""
 
+import re
+
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit
@@ -46,6 +48,12 @@ def run(encoding, circuit, system, on=True, times=1):
         yield found
 
 
+def least_work(encoding):
+    with pytest.raises(ValueError, match="at least") as refusal:
+        encoding.with_options(max_ancillas=0)
+    return int(re.search(r"at least (\d+)", str(refusal.value))[1])
+
+
 def random_state(size, seed=1):
     state = np.random.default_rng(seed).normal(size=(size, 2)) @ [1, 1j]
     return state / np.linalg.norm(state)
@@ -76,9 +84,7 @@ def test_three_orbitals_with_negative_squares_in_batches_under_a_control():
     h = -1.0 * random_molecule(3, (2, 1))
     encoding = coarse(h, error=0.3, method="double", angle_bits=3, keep_bits=1, measured=True)
     assert (encoding._tables.outer < 0).any()
-    with pytest.raises(ValueError, match="at least") as refusal:
-        encoding.with_options(max_ancillas=0)
-    narrow = encoding.with_options(max_ancillas=int(str(refusal.value).split()[6]))
+    narrow = encoding.with_options(max_ancillas=least_work(encoding))
     state = random_state(64) * (np.arange(64) % 16 == 13)
     state /= np.linalg.norm(state)
     circuit = narrow.circuit(controlled=True)
@@ -126,16 +132,16 @@ def test_a_fold_takes_one_and_a_half_additions_an_orbital():
 
 @pytest.mark.parametrize("measured", [False, True])
 def test_fewer_work_qubits_cost_more_t_gates(measured):
-    usual = example("lih").with_options(measured=measured)
+    usual = example("h4").with_options(measured=measured)
     work = len(places(usual.walk(True), "work"))
     t_counts = []
-    for cap in (10**30, work, work - 15, work - 30):
+    for cap in (10**30, work, least_work(usual)):
         encoding = usual.with_options(max_ancillas=cap)
         circuit = encoding.walk(True)
         assert len(places(circuit, "work")) <= cap
         assert verify_walk(encoding, circuit, samples=4)
         t_counts.append(encoding.count_walk(True).t_count)
-    assert t_counts[0] <= t_counts[1] < t_counts[2] < t_counts[3]
+    assert t_counts[0] <= t_counts[1] < t_counts[2]
 
 
 def test_named_blocks_decompose_to_the_flat_circuit():

@@ -1,0 +1,18 @@
+"""Arrays of bits as Python integers of any size, and back. The first bit is the lowest."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+
+def bits_to_int(bits: np.ndarray) -> int:
+    """The number with these bits."""
+    return int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")
+
+
+def ints_to_bits(numbers: Sequence[int], width: int) -> np.ndarray:
+    """A row of ``width`` bits for each number."""
+    size = (width + 7) // 8
+    packed = np.frombuffer(b"".join([n.to_bytes(size, "little") for n in numbers]), np.uint8)
+    rows = packed.reshape(len(numbers), size)
+    return np.unpackbits(rows, axis=1, count=width, bitorder="little").view(bool)
