@@ -1,6 +1,7 @@
 """``fermion-select walk``: build one step of a qubitised walk, verify it, count it and write it."""
 
 from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -245,15 +246,15 @@ def _paulis(request: _Request, method: str, prepare: str, shift: bool | None) ->
     show("Building the walk")
     h = h.shifted() if shift else h
     # The terms' errors add up, and their sum bounds the shift of every level.
-    options = {
-        "precision": request.error / max(h.num_terms, 1),
-        "max_ancillas": request.max_ancillas,
-    }
-    encoding = BlockEncoding(h, method, prepare, measured=request.measured, **options)
+    each = request.error / max(h.num_terms, 1)
+    build = partial(
+        BlockEncoding, h, method, prepare, precision=each, max_ancillas=request.max_ancillas
+    )
+    encoding = build(measured=request.measured)
     walk = encoding.walk(request.controlled, named_blocks=request.named_blocks)
     terms, verdict = 0, "Select not verified (--samples 0)"
     if request.samples:
-        unitary = BlockEncoding(h, method, prepare, **options) if request.measured else encoding
+        unitary = build() if request.measured else encoding
         check = verify_select(
             unitary,
             unitary.select(request.controlled),
