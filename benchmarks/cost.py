@@ -65,7 +65,7 @@ def run() -> list[Part]:
     """The page on whole costs."""
     _, seconds, peak = isolated(_dense_cost, 54)
     return [
-        "From [`estimate_cost`](../cost.md) with its defaults. Each step's gates are counted as "
+        "From [`estimate_cost`](../cost.md) with its default effort. Each step's gates are counted as "
         "they are built, or by formulas that the tests hold equal to built circuits; the T gates "
         "of rotations are modelled. No whole circuit of this size is built.",
         _molecules(),
@@ -79,6 +79,6 @@ def run() -> list[Part]:
         "Toffolis with a rigorous W, as quoted in Qualtran's reproduction of that paper. So "
         "compare it with our rigorous rows, and not with the estimated one. There the readout "
         "takes 0.76 π / (ε dt) steps, and our sine window with directed steps 0.5 π / (ε dt): "
-        "that is our gain. A rotation there costs 1.15 log₂(1/δ) + 9.2 T gates, by "
-        "repeat-until-success circuits, which is about half of what we count.",
+        "that is our gain. A rotation there costs 1.15 log₂(1/δ) + 9.2 T gates, which "
+        "is about half of what we count.",
     ]

@@ -113,6 +113,11 @@ def test_counts_equal_the_built_circuit(step):
         assert built.rotation_count == count.rotation_count
 
 
+def test_counts_on_the_ski_lift(monkeypatch):
+    monkeypatch.setattr(packed, "_MAX_PACKED_TERMS", 0)
+    test_counts_equal_the_built_circuit(PackedStep(example_molecule("h4"), ancillas=True))
+
+
 def test_the_square_lattice():
     step = lattice_step(hubbard(8, 8), measured=True)
     one, two = step.count(1), step.count(2)

@@ -6,7 +6,8 @@ from ...hamiltonians import FermionHamiltonian
 from ..circuit import trotter_circuit
 from ..counting import TrotterCount, count_trotter
 from ..formula import Options
-from .step import DirectedStep, StepCount
+from ..gates.program import check_size
+from .step import DirectedStep, StepCount, add_counts
 
 _MAX_PACKED_TERMS = 20_000
 
@@ -16,7 +17,8 @@ class PackedStep(DirectedStep):
 
     D is the diagonal terms, V a sweep over the others, and V' that sweep backwards. The schedule
     is the packed one, or the ski lift where packing would take too long. With ``ancillas``, work
-    qubits hold conditions that save rotations, and run them side by side.
+    qubits hold conditions that save rotations, and run them side by side. Packed steps in a row
+    merge their ends. On the ski lift D is too small a part to be worth a second count.
     """
 
     def __init__(self, h: FermionHamiltonian, *, ancillas: bool = False) -> None:
@@ -40,6 +42,10 @@ class PackedStep(DirectedStep):
             self._schedule = "ski_lift"
             return self._counted(steps)
 
+    def count(self, steps: int) -> StepCount:
+        one = self._one  # which settles the schedule
+        return super().count(steps) if self._schedule == "packed" else add_counts([(one, steps)])
+
     def _count(self, steps: int) -> StepCount:
         found = self._counted(steps)
         return StepCount(
@@ -51,10 +57,11 @@ class PackedStep(DirectedStep):
         )
 
     def _gates(self, dt: float, steps: int) -> tuple[GateList, int]:
+        merged = steps if self._schedule == "packed" else 1
         circuit = trotter_circuit(
             self.h,
-            steps * dt,
-            2 * steps,
+            merged * dt,
+            2 * merged,
             schedule=self._schedule,
             ancillas=self._ancillas,
             formula="even",
@@ -62,8 +69,10 @@ class PackedStep(DirectedStep):
         num_work = circuit.num_qubits - self.h.num_modes
         modes_first = circuit.qubits[num_work:] + circuit.qubits[:num_work]
         wire = {qubit: number for number, qubit in enumerate(modes_first)}
-        ops = (
+        check_size(len(circuit) * steps // merged)
+        ops = [
             Op(gate.name, tuple(wire[qubit] for qubit in gate.qubits), *gate.params)
             for gate in circuit.data
-        )
-        return GateList(ops), num_work  # the circuit's global phase is only the constant's
+        ]
+        # The circuit's global phase is only the constant's.
+        return GateList(ops * (steps // merged)), num_work

@@ -46,12 +46,16 @@ class DirectedStep(ABC):
         self.h = h
 
     @cached_property
-    def _one_and_two(self) -> tuple[StepCount, StepCount]:
-        return self._count(1), self._count(2)
+    def _one(self) -> StepCount:
+        return self._count(1)
+
+    @cached_property
+    def _two(self) -> StepCount:
+        return self._count(2)
 
     def count(self, steps: int) -> StepCount:
         """The cost of ``circuit(dt, steps)``, at a ``dt`` that makes no angle special."""
-        one, two = self._one_and_two  # each further step adds as many gates as the second
+        one, two = self._one, self._two  # each further step adds as many gates as the second
         total = add_counts([(one, 2 - steps), (two, steps - 1)])
         return total._replace(
             t_depth=steps * one.t_depth, rotation_depth=steps * one.rotation_depth
