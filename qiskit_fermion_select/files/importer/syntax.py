@@ -1,6 +1,6 @@
 """Code to statements, by the reference parser, with a short cut for plain gate calls.
 
-The parser takes milliseconds for a statement, and large files are nearly all plain calls such as
+The parser takes about a millisecond for a statement, and large files are nearly all plain calls such as
 ``rz(0.25*pi) q[3];``. So each run of those is read by regular expressions, and the parser sees one
 placeholder for it.
 """
@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
-from antlr4 import CommonTokenStream, InputStream, Token
+from antlr4 import CommonTokenStream, InputStream, PredictionMode, Token
 from antlr4.error.ErrorListener import ErrorListener
 from openqasm3 import ast
 from openqasm3.parser import QASM3ParsingError, QASMNodeVisitor, qasm3Lexer, qasm3Parser
@@ -158,13 +158,22 @@ class _Refuse(ErrorListener):
         raise LineError(f"line {line}: not OpenQASM 3, syntax error at {place}")
 
 
-def _reference_parse(code: str, runs: dict[str, list[ast.QuantumGate]]) -> ast.Program:
+def _parse_tree(code: str, runs: dict[str, list[ast.QuantumGate]], mode: PredictionMode) -> Any:
     lexer = qasm3Lexer(InputStream(code))
     parser = qasm3Parser(CommonTokenStream(lexer))
+    parser._interp.predictionMode = mode  # ANTLR's Python runtime has no setter
     for recognizer in (lexer, parser):
         recognizer.removeErrorListeners()
         recognizer.addErrorListener(_Refuse(runs))
-    tree = parser.program()
+    return parser.program()
+
+
+def _reference_parse(code: str, runs: dict[str, list[ast.QuantumGate]]) -> ast.Program:
+    # ANTLR's quick mode gives the same tree as its full one, or else an error.
+    try:
+        tree = _parse_tree(code, runs, PredictionMode.SLL)
+    except LineError:
+        tree = _parse_tree(code, runs, PredictionMode.LL)
     if tree.stop is None or not tree.statementOrScope():
         return ast.Program([])
     try:
