@@ -178,7 +178,8 @@ def test_best_of_n_dam_finds_the_four_gate_ccz():
 
 @pytest.mark.parametrize(("d", "count"), [(5, 2), (5, 3), (7, 2), (7, 3), (11, 2)])
 def test_a_single_dam_run_matches_the_paper_on_shared_qudits(d, count):
-    assert checked(d, *sharing(count), method="dam").m_count == 4 * count
+    for seed in (0, 1):
+        assert checked(d, *sharing(count), method="dam", seed=seed).m_count == 4 * count
 
 
 def outcomes(executor=None):

@@ -2,7 +2,7 @@
 
 A *move* adds ``y_j z`` to each form ``A_j``, and is allowed if the cubic stays the same. The paper
 takes moves that make two forms equal. Here they may also make two proportional or one zero, and a
-run that is stuck takes a few moves that only lead elsewhere.
+run that is stuck takes a few *detours*: it makes the sum longer in a random way, and goes on.
 """
 
 from collections.abc import Iterator
@@ -10,73 +10,74 @@ from itertools import combinations
 
 import numpy as np
 
-from ..algebra.cubes import Cubes, join
+from ..algebra.cubes import Cubes, join, size_of
 from ..algebra.field import Array, Field
 
 MAX_COLUMNS = 64
 _MAX_POINTS = 2**12  # partial solutions tried for a move; a larger space is sampled
 _MAX_SCALES = 10
-_MAX_SIDESTEPS, _SIDESTEP_WORK = 8, 5000  # each costs a search of about d * size^2 / 2 moves
-
-_Goal = tuple[Array, Array]  # a direction z, and a vector whose product with y must be 1
+_MAX_DETOURS, _DETOUR_WORK = 5, 5500  # each costs a search of about d * size^2 / 2 moves
 
 
 def duplicate_and_merge(field: Field, cubes: Cubes, lower: int, seed: int) -> Cubes:
-    """One randomised run: make moves for as long as they shorten the sum, down to ``lower``."""
+    """One randomised run, which stops early at ``lower`` cubes."""
     rng = np.random.default_rng(seed)
-    best, sidesteps = cubes, 0
-    while best.size > lower:
-        moved = _first_move(field, cubes, _shortening_goals(field, cubes, rng), rng)
-        affordable = _SIDESTEP_WORK // (min(field.p, _MAX_SCALES) * cubes.size**2)
-        if moved is None and sidesteps < min(affordable, _MAX_SIDESTEPS):
-            moved = _first_move(field, cubes, _sidestep_goals(field, cubes, rng), rng)
-            sidesteps += 1
-        if moved is None:
+    best = _descend(field, cubes, lower, rng)
+    affordable = _DETOUR_WORK // (field.p * best.size**2)
+    for _ in range(min(affordable, _MAX_DETOURS)):
+        if best.size <= max(lower, 1):
             break
-        cubes = moved
-        if cubes.size < best.size:
-            best, sidesteps = cubes, 0
+        reached = _descend(field, _lengthened(field, best, rng), lower, rng)
+        best = min(reached, best, key=size_of)
     return best
 
 
-def _directions(
-    field: Field, cubes: Cubes, rng: np.random.Generator
-) -> Iterator[tuple[int, int, int, Array]]:
-    """Forms a and b, a scale s, and ``z = s A_b - A_a``, in a random order."""
-    pairs = list(combinations(range(cubes.size), 2))
-    scales = 1 + rng.choice(field.p - 1, min(field.p - 1, _MAX_SCALES), replace=False)
-    for scale in scales.tolist():
-        for a, b in rng.permutation(pairs):
-            yield a, b, scale, (scale * cubes.forms[b] - cubes.forms[a]) % field.p
+def _descend(field: Field, cubes: Cubes, lower: int, rng: np.random.Generator) -> Cubes:
+    """Make moves for as long as one shortens the sum."""
+    while cubes.size > lower and (shorter := _shortened(field, cubes, rng)) is not None:
+        cubes = shorter
+    return cubes
 
 
-def _shortening_goals(field: Field, cubes: Cubes, rng: np.random.Generator) -> Iterator[_Goal]:
-    """With ``y_a - s y_b = 1`` form a becomes s times form b. With s = 0 it vanishes."""
-    unit = field.eye(cubes.size)
-    for a, b, scale, z in _directions(field, cubes, rng):
-        yield z, (unit[a] - scale * unit[b]) % field.p
-    for a in rng.permutation(cubes.size):
-        yield -cubes.forms[a] % field.p, unit[a]
-
-
-def _sidestep_goals(field: Field, cubes: Cubes, rng: np.random.Generator) -> Iterator[_Goal]:
-    """Moves that change some third form, and so do more than exchange a and b."""
-    for a, b, _, z in _directions(field, cubes, rng):
-        others = field.random(rng, cubes.size)
-        others[[a, b]] = 0
-        yield z, others
-
-
-def _first_move(
-    field: Field, cubes: Cubes, goals: Iterator[_Goal], rng: np.random.Generator
-) -> Cubes | None:
-    """The sum after the first allowed move that meets one of the goals."""
-    for z, target in goals:
-        y = _solve(field, _relinearised(field, cubes, z), target, rng)
+def _shortened(field: Field, cubes: Cubes, rng: np.random.Generator) -> Cubes | None:
+    """The sum after the first allowed move that saves a cube."""
+    for z, merging in _goals(field, cubes, rng):
+        y = _solve(field, _relinearised(field, cubes, z), merging, rng)
         if y is not None:
             moved = (cubes.forms + np.outer(y, z)) % field.p
             return join(field, len(z), [Cubes(moved, cubes.coefficients)])
     return None
+
+
+def _goals(field: Field, cubes: Cubes, rng: np.random.Generator) -> Iterator[tuple[Array, Array]]:
+    """Directions z, each with the vector whose product with y must be 1 for a cube to go.
+
+    With ``z = s A_b - A_a`` and ``y_a - s y_b = 1``, form a becomes s times form b, or for s = 0
+    zero.
+    """
+    forms, p, unit = cubes.forms, field.p, field.eye(cubes.size)
+    pairs = list(combinations(range(cubes.size), 2))
+    for scale in (1 + rng.choice(p - 1, min(p - 1, _MAX_SCALES), replace=False)).tolist():
+        for a, b in rng.permutation(pairs):
+            yield (scale * forms[b] - forms[a]) % p, (unit[a] - scale * unit[b]) % p
+    for a in rng.permutation(cubes.size):
+        yield -forms[a] % p, unit[a]
+
+
+def _lengthened(field: Field, cubes: Cubes, rng: np.random.Generator) -> Cubes:
+    """The same cubic, with the cube of one form replaced by four on its line with another.
+
+    Cubics in two variables have four coefficients, so any five cubes on a line are dependent.
+    """
+    p = field.p
+    a, b = rng.choice(cubes.size, 2, replace=False)
+    slopes = (1 + rng.choice(p - 1, 3, replace=False)).tolist()
+    points = [(1, 0), (0, 1), *((1, slope) for slope in slopes)]
+    monomials = field.array([[u ** (3 - k) * v**k % p for u, v in points] for k in range(4)])
+    (relation,) = field.kernel(monomials)
+    cancelling = relation * field.divide(-int(cubes.coefficients[a]), int(relation[0])) % p
+    zero = Cubes(field.matmul(field.array(points), cubes.forms[[a, b]]), cancelling)
+    return join(field, cubes.forms.shape[1], [cubes, zero])
 
 
 def _relinearised(field: Field, cubes: Cubes, z: Array) -> Array:
@@ -92,12 +93,14 @@ def _relinearised(field: Field, cubes: Cubes, z: Array) -> Array:
     return np.hstack([field.reduce(field.reduce(b) * cubes.coefficients) for b in blocks])
 
 
-def _solve(field: Field, equations: Array, target: Array, rng: np.random.Generator) -> Array | None:
-    """A y with ``target . y == 1`` that solves the equations, sought among partial solutions."""
-    size, p = len(target), field.p
+def _solve(
+    field: Field, equations: Array, merging: Array, rng: np.random.Generator
+) -> Array | None:
+    """A y with ``merging . y == 1`` that solves the equations, sought among partial solutions."""
+    size, p = len(merging), field.p
     rows, pivots = field.row_reduce(equations)
     linear = np.array(pivots) >= 2 * size
-    constraints = np.vstack([rows[linear, 2 * size :], target])
+    constraints = np.vstack([rows[linear, 2 * size :], merging])
     constant = -field.eye(len(constraints))[:, -1:] % p
     partial = field.kernel(np.hstack([constraints, constant]))
     if not partial[:, -1].any():
