@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from qiskit import QuantumCircuit
-from qiskit.circuit import Gate, Parameter
+from qiskit.circuit import Gate, IfElseOp, Parameter
 from qiskit.circuit.library import (
     C3XGate,
     C4XGate,
@@ -17,7 +17,7 @@ from qiskit.quantum_info import Clifford, SparsePauliOp
 
 from qiskit_fermion_select import Resources, count_resources
 from qiskit_fermion_select.plotting import plot_breakdown
-from qiskit_fermion_select.resources import cost_table
+from qiskit_fermion_select.resources import cost_table, elementary_steps
 
 
 @pytest.mark.parametrize("gate", ["rz", "rx", "ry", "p"])
@@ -173,14 +173,64 @@ def test_an_angle_that_is_not_finite_is_quoted(angle):
         count_resources(circuit)
 
 
-def test_a_loop_that_may_stop_counts_in_full_and_an_endless_one_is_refused():
+def test_a_loop_that_may_stop_counts_in_full():
     circuit = QuantumCircuit(1, 1)
     with circuit.for_loop(range(3)):
         circuit.t(0)
         with circuit.if_test((0, 1)):
             circuit.break_loop()
     assert count_resources(circuit).t_count == count_resources(circuit, by_block=True).t_count == 3
-    with circuit.for_loop(range(10**9)):
-        circuit.h(0)
-    with pytest.raises(ValueError, match="1,000,000,000 passes"):
-        count_resources(circuit)
+
+
+def test_long_loops_are_counted_at_once():
+    circuit, passes = QuantumCircuit(3), 10**9
+    with circuit.for_loop(range(passes)):
+        circuit.rz(0.1, 2)
+        with circuit.for_loop(range(7, 0, -2)), circuit.box(label="inner"):
+            circuit.t(0)
+            circuit.cx(0, 1)
+    each = (4, 4, 1, 1, 4, 4, 8)
+    assert count_resources(circuit) == Resources(3, *(passes * cost for cost in each))
+    inner = count_resources(circuit, by_block=True).blocks["inner"]
+    assert inner.calls == inner.t_count == 4 * passes
+
+
+@given(st.integers(0, 10**6), st.integers(0, 30))
+def test_a_loop_costs_what_its_passes_do(seed, passes):
+    before, body, after = (
+        random_clifford_circuit(5, size, gates=["cx", "h", "s"], seed=seed + size)
+        for size in (20, 6, 4)
+    )
+    body.t(seed % 5)
+    body.rz(0.1, seed // 5 % 5)
+    body.compose(after, inplace=True)
+    looped, flat = before.copy(), before.copy()
+    looped.for_loop(range(passes), None, body, looped.qubits, [])
+    for _ in range(passes):
+        flat.compose(body, inplace=True)
+    assert count_resources(looped.compose(after)) == count_resources(flat.compose(after))
+
+
+def test_a_long_loop_that_uses_its_index_warns():
+    circuit = QuantumCircuit(1)
+    with circuit.for_loop(range(10**9)) as index:
+        circuit.rz(0.1 * index, 0)
+    with pytest.warns(UserWarning, match="1,000,000,000 passes"):
+        assert next(elementary_steps(circuit, [0])) == ((0, 0, 0, 1), [0])
+
+
+def test_deep_nesting_is_counted():
+    circuit = QuantumCircuit(1)
+    circuit.t(0)
+    for _ in range(700):
+        gate = Gate("nested", 1, [])
+        gate.definition, circuit = circuit, QuantumCircuit(1)
+        circuit.append(gate, [0], copy=False)
+    assert count_resources(circuit).t_count == 1
+
+    chain = QuantumCircuit(1, 1)  # if, else if, else if, ...
+    for _ in range(40):
+        cheap, dear, chain = chain.copy_empty_like(), chain, chain.copy_empty_like()
+        dear.t(0)
+        chain.append(IfElseOp((chain.clbits[0], 1), cheap, dear), [0], [0], copy=False)
+    assert count_resources(chain).t_count == count_resources(chain, by_block=True).t_count == 40

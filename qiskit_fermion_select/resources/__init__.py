@@ -1,8 +1,9 @@
 """The cost of any circuit, counted on its gates.
 
 ``steps.py`` expands a circuit into elementary *steps*: one-qubit gates and CNOTs, each with its
-cost. ``counting.py`` adds the steps up, for the whole circuit or block by block, and ``reports.py``
-holds the results. A *block* is a gate that is given by a definition, or a labelled box.
+cost. ``depths.py`` follows them along the wires. ``counting.py`` adds them up, for the whole
+circuit or block by block, and ``reports.py`` holds the results. A *block* is a gate that is given
+by a definition, or a labelled box.
 """
 
 from .counting import count_resources

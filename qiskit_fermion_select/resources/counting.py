@@ -8,7 +8,8 @@ from qiskit.circuit import BoxOp, ControlFlowOp, Operation, QuantumCircuit
 
 from .._checks import check_bool, check_type
 from .reports import BlockCost, Breakdown, Resources
-from .steps import FREE, bodies, elementary_steps, is_composite
+from .depths import run_steps
+from .steps import FREE, bodies, folded_steps, is_composite, total_cost
 
 
 @overload
@@ -31,7 +32,6 @@ def count_resources(circuit: QuantumCircuit, *, by_block: bool = False) -> Resou
 
     Raises:
         ValueError: for a gate with no definition or a ``while`` loop, whose cost is unknown.
-        TooLargeError: for a loop that unrolls to more than 5 million instructions.
 
     >>> from math import pi
     >>> circuit = QuantumCircuit(3)
@@ -49,20 +49,9 @@ def count_resources(circuit: QuantumCircuit, *, by_block: bool = False) -> Resou
 
 
 def _totals(circuit: QuantumCircuit) -> Resources:
-    t_count = rotation_count = two_qubit_count = 0
-    # For each wire, the depths so far: in T gates, rotations, two-qubit gates and all gates.
     depths = [FREE] * circuit.width()
-    for (t, rotations, two, layers), wires in elementary_steps(circuit, range(len(depths))):
-        if not wires:
-            continue
-        before = depths[wires[0]] if len(wires) == 1 else map(max, *[depths[w] for w in wires])
-        t_depth, rotation_depth, two_depth, depth = before
-        after = (t_depth + t, rotation_depth + rotations, two_depth + two, depth + layers)
-        for wire in wires:
-            depths[wire] = after
-        t_count += t
-        rotation_count += rotations
-        two_qubit_count += two
+    steps = folded_steps(circuit, range(len(depths)))
+    t_count, rotation_count, two_qubit_count = run_steps(steps, depths)
     t_depth, rotation_depth, two_depth, depth = map(max, FREE, FREE, *depths)
     return Resources(
         num_qubits=circuit.num_qubits,
@@ -83,8 +72,8 @@ class _Tally:
         self.calls = self.t_count = self.rotation_count = self.two_qubit_count = 0
         self.blocks: dict[str, _Tally] = defaultdict(_Tally)
 
-    def add(self, circuit: QuantumCircuit) -> None:
-        """Count ``circuit`` as a part of this block."""
+    def add(self, circuit: QuantumCircuit, times: int = 1) -> None:
+        """Count so many runs of ``circuit`` as a part of this block."""
         own = []
         for instruction in circuit.data:
             if instruction.is_standard_gate() or not is_composite(instruction.operation):
@@ -93,13 +82,13 @@ class _Tally:
             owner = self
             if name := _block_name(instruction.operation):
                 owner = self.blocks[name]
-                owner.calls += 1
-            for body in bodies(instruction.operation):
-                owner.add(body)
-        for (t, rotations, two, _), _ in elementary_steps(circuit, range(circuit.width()), own):
-            self.t_count += t
-            self.rotation_count += rotations
-            self.two_qubit_count += two
+                owner.calls += times
+            for body, passes in bodies(instruction.operation):
+                owner.add(body, times * passes)
+        t, rotations, two, _ = total_cost(folded_steps(circuit, range(circuit.width()), own))
+        self.t_count += times * t
+        self.rotation_count += times * rotations
+        self.two_qubit_count += times * two
 
     def parts(self) -> dict[str, BlockCost]:
         """The blocks inside and then the gates between them, which together are the whole."""

@@ -1,11 +1,11 @@
 """A circuit as a stream of elementary steps, each with its cost and its wires."""
 
 import math
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
 from qiskit.circuit import (
     BoxOp,
     CircuitInstruction,
@@ -19,8 +19,6 @@ from qiskit.circuit import (
 )
 from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.transpiler.passes import HighLevelSynthesis
-
-from .._checks import TooLargeError
 
 ANGLE_TOLERANCE = 1e-12
 """An angle this close to a multiple of pi/4, in radians, counts as that multiple."""
@@ -40,7 +38,14 @@ _NOT_GATES = {
     **dict.fromkeys(("measure", "reset"), _SINGLE),
     **dict.fromkeys(("barrier", "delay", "break_loop", "continue_loop"), FREE),
 }
-_MOST_LOOP_INSTRUCTIONS = 5_000_000  # every pass is walked through, for the depths
+_SLOW_LOOP_INSTRUCTIONS = 5_000_000  # minutes of work
+
+
+class Loop(NamedTuple):
+    """The same ``steps``, so many times in a row."""
+
+    passes: int
+    steps: Sequence["Step | Loop"]
 
 
 def eighth_turns(angle: Any) -> int | None:
@@ -67,14 +72,28 @@ def _euler_cost(theta: Any, phi: Any, lam: Any) -> Cost:
     return _rotation_cost(theta, phi, lam)
 
 
-def elementary_steps(
+def elementary_steps(circuit: QuantumCircuit, wires: Sequence[int]) -> Iterator[Step]:
+    """The steps of ``circuit``, whose qubits and then clbits lie on ``wires``."""
+    return _unrolled(folded_steps(circuit, wires))
+
+
+def _unrolled(steps: Iterable[Step | Loop]) -> Iterator[Step]:
+    for step in steps:
+        if isinstance(step, Loop):
+            for _ in range(step.passes):
+                yield from _unrolled(step.steps)
+        else:
+            yield step
+
+
+def folded_steps(
     circuit: QuantumCircuit,
     wires: Sequence[int],
     instructions: Iterable[CircuitInstruction] | None = None,
-) -> Iterator[Step]:
-    """The steps of ``circuit``, or of some of its ``instructions``.
+) -> Iterator[Step | Loop]:
+    """The steps of ``circuit``, or of some of its ``instructions``, with equal passes folded.
 
-    The circuit's qubits and then its clbits lie on ``wires``.
+    It calls itself directly, so that a level of nesting takes one frame of Python's stack.
     """
     wire_of = dict(zip((*circuit.qubits, *circuit.clbits), wires, strict=True))
     for instruction in circuit.data if instructions is None else instructions:
@@ -82,7 +101,17 @@ def elementary_steps(
         on = [wire_of[qubit] for qubit in instruction.qubits]
         if not instruction.is_standard_gate():
             on += [wire_of[clbit] for clbit in instruction.clbits]
-            yield from _operation_steps(instruction.operation, on)
+            operation = instruction.operation
+            if isinstance(operation, IfElseOp | SwitchCaseOp):
+                cases = [list(folded_steps(case, on)) for case in operation.blocks]
+                yield FREE, on  # the case waits for the bits that choose it
+                yield from max(cases, key=_dearness, default=[])
+            elif is_composite(operation):
+                for body, passes in bodies(operation):
+                    steps = folded_steps(body, on)
+                    yield from steps if passes == 1 else [Loop(passes, list(steps))]
+            elif name != "store":
+                yield _NOT_GATES[name], on
         elif name in _FIXED:
             yield _FIXED[name], on
         elif name in ("rz", "rx", "ry", "p", "u1"):
@@ -90,20 +119,10 @@ def elementary_steps(
         elif name == "u":
             yield _euler_cost(*instruction.params), on
         elif instruction.params or name == "mcx":  # its name does not give its width
-            yield from elementary_steps(instruction.operation.definition, on)
+            yield from folded_steps(instruction.operation.definition, on)
         else:
             for cost, local in _standard_steps(name):
                 yield cost, [on[wire] for wire in local]
-
-
-def _operation_steps(operation: Operation, wires: list[int]) -> Iterator[Step]:
-    if is_composite(operation):
-        if isinstance(operation, IfElseOp | SwitchCaseOp):
-            yield FREE, wires  # the case waits for the bits that choose it
-        for body in bodies(operation):
-            yield from elementary_steps(body, wires)
-    elif operation.name != "store":
-        yield _NOT_GATES[operation.name], wires
 
 
 def is_composite(operation: Operation) -> bool:
@@ -112,32 +131,37 @@ def is_composite(operation: Operation) -> bool:
     return not is_primitive or getattr(operation, "definition", None) is not None
 
 
-def bodies(operation: Operation) -> Iterator[QuantumCircuit]:
-    """What a composite operation runs: its definition, a loop's passes or the dearest case."""
+def bodies(operation: Operation) -> Iterator[tuple[QuantumCircuit, int]]:
+    """What a composite operation runs, and how often: its definition, passes or dearest case."""
     if isinstance(operation, BoxOp):
-        yield operation.body
+        yield operation.body, 1
     elif isinstance(operation, ForLoopOp):
         yield from _passes(*operation.params)
     elif isinstance(operation, IfElseOp | SwitchCaseOp):
-        cases = operation.blocks
-        yield from [max(cases, key=_dearness)] if len(cases) > 1 else cases
+        cases = sorted(operation.blocks, key=_case_dearness, reverse=True)
+        yield from ((case, 1) for case in cases[:1])
     elif isinstance(operation, ControlFlowOp):
         raise ValueError(f"cannot count {operation.name!r}: how often it runs is not known")
     else:
-        yield _definition(operation)
+        yield _definition(operation), 1
 
 
 def _passes(
     values: Sequence[int], index: Parameter | None, body: QuantumCircuit
-) -> Iterator[QuantumCircuit]:
-    if len(values) * max(len(body), 1) > _MOST_LOOP_INSTRUCTIONS:
-        raise TooLargeError(
-            f"cannot count a loop of {len(values):,} passes, which is past the limit of "
-            f"{_MOST_LOOP_INSTRUCTIONS:,} instructions: count its body and multiply"
+) -> Iterator[tuple[QuantumCircuit, int]]:
+    if not values:
+        return
+    if index not in set(body.parameters):
+        yield body, len(values)
+        return
+    if len(values) * len(body) > _SLOW_LOOP_INSTRUCTIONS:
+        warnings.warn(
+            f"a loop's angles depend on its index, so its {len(values):,} passes are counted "
+            "one by one, which takes long",
+            stacklevel=2,
         )
-    uses_index = index in set(body.parameters)
     for value in values:
-        yield body.assign_parameters({index: value}) if uses_index else body
+        yield body.assign_parameters({index: value}), 1
 
 
 @cache
@@ -158,7 +182,24 @@ def _definition(operation: Operation) -> QuantumCircuit:
     return circuit
 
 
-def _dearness(circuit: QuantumCircuit) -> tuple[int, ...]:
-    steps = elementary_steps(circuit, range(circuit.width()))
-    t, rotations, two, layers = np.sum([FREE, *(cost for cost, _ in steps)], axis=0)
+def total_cost(steps: Iterable[Step | Loop]) -> Cost:
+    """The sum of the steps' costs."""
+    t_count = rotation_count = two_qubit_count = layer_count = 0
+    for step in steps:
+        cost, passes = (
+            (total_cost(step.steps), step.passes) if isinstance(step, Loop) else (step[0], 1)
+        )
+        t_count += passes * cost[0]
+        rotation_count += passes * cost[1]
+        two_qubit_count += passes * cost[2]
+        layer_count += passes * cost[3]
+    return t_count, rotation_count, two_qubit_count, layer_count
+
+
+def _dearness(steps: Iterable[Step | Loop]) -> Cost:
+    t, rotations, two, layers = total_cost(steps)
     return rotations, t, two, layers
+
+
+def _case_dearness(case: QuantumCircuit) -> Cost:
+    return _dearness(folded_steps(case, range(case.width())))
