@@ -8,6 +8,7 @@ from qiskit.circuit import QuantumCircuit
 from qiskit.quantum_info import Pauli, SparsePauliOp
 
 from .._checks import TooLargeError, check_bool, check_choice, check_int, check_real
+from .._collector import collector_paused
 from .._mappings import JORDAN_WIGNER, check_mapping
 from .._table import Table, Tabular
 from ..gadgets.gate_list import MAX_GATES, GateList, lay_out
@@ -167,6 +168,7 @@ class BlockEncoding(Tabular):
         ):
             yield value, weight, Pauli((z, x, 2 * negative))
 
+    @collector_paused()
     def select(
         self, controlled: bool = False, *, max_ancillas: int = 0, named_blocks: bool = False
     ) -> QuantumCircuit:
@@ -186,6 +188,7 @@ class BlockEncoding(Tabular):
         self._select.emit(gates, qubits.control, qubits.system, qubits.work)
         return qubits.to_circuit(gates, "select", named_blocks)
 
+    @collector_paused()
     def prepare(self, *, named_blocks: bool = False) -> QuantumCircuit:
         """Take zero to a state where ``selection`` holds each word with ``weight / one_norm``.
 
@@ -197,6 +200,7 @@ class BlockEncoding(Tabular):
         registers, _ = lay_out(selection=self._width, work=self._prepare.work)
         return self._prepare.forward.to_circuit(registers, "prepare", named_blocks=named_blocks)
 
+    @collector_paused()
     def circuit(self, controlled: bool = False, *, named_blocks: bool = False) -> QuantumCircuit:
         """Prepare, Select and the inverse of Prepare. ``work`` ends in zero.
 
@@ -208,6 +212,7 @@ class BlockEncoding(Tabular):
         gates = encoding_gates(self._prepare, self._select, qubits)
         return qubits.to_circuit(gates, "block_encoding", named_blocks)
 
+    @collector_paused()
     def walk(self, controlled: bool = False, *, named_blocks: bool = False) -> QuantumCircuit:
         """``circuit()`` and then the reflection about zero.
 

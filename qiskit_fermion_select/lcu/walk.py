@@ -33,7 +33,8 @@ class Qubits(NamedTuple):
 
     def to_circuit(self, gates: GateList, name: str, named_blocks: bool) -> QuantumCircuit:
         """The circuit, less the last work qubits if no gate touches them."""
-        touched = {qubit for op in gates.ops for qubit in op.qubits}.intersection(self.work)
+        ops = gates.ops if self.work else ()
+        touched = {qubit for op in ops for qubit in op.qubits}.intersection(self.work)
         work = range(self.work.start, max(touched, default=self.work.start - 1) + 1)
         registers, _ = lay_out(
             control=len(self.control),
