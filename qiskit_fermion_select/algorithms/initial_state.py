@@ -27,7 +27,8 @@ def hartree_fock_state(
 ) -> QuantumCircuit:
     """X gates that fill the modes which give the least energy.
 
-    In a molecule's Hartree-Fock orbitals, in any order, that is the Hartree-Fock state. Up to
+    In a molecule's Hartree-Fock orbitals, in any order, that is the Hartree-Fock state, unless
+    a determinant with more unpaired electrons lies lower, as in C2 or at a stretched bond. Up to
     20,000 determinants are all tried. Past that, electrons are added greedily and then moved one
     at a time while the energy falls.
 

@@ -182,9 +182,9 @@ class FermionHamiltonian(Tabular):
     def from_fcidump(
         cls,
         path: str | os.PathLike[str],
-        *,
         symmetry: int | None = None,
         spinors: bool | None = None,
+        *,
         max_orbitals: int = MAX_ORBITALS,
         cutoff: float = CUTOFF,
     ) -> Self:

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from qiskit_fermion_select import FermionHamiltonian, hubbard
-from qiskit_fermion_select.hamiltonians import example_molecule
+from qiskit_fermion_select.hamiltonians import example_molecule, hubbard_graph
 from qiskit_fermion_select.hamiltonians.fcidump.charges import conserved_charges
 from tests.reference.integrals import entry_lines, listed, random_tensor, sector_energy
 
@@ -82,9 +82,7 @@ def test_unrestricted_plane_waves(tmp_path):
 
 @pytest.mark.parametrize("orbitals", [range(6), [1, 3, 4], [3, 4]])
 def test_a_linear_molecule_in_complex_orbitals(read, orbitals):
-    u = np.eye(6, dtype=complex)
-    u[3:5, 3:5] = np.array([[1, 1], [1j, -1j]]) / np.sqrt(2)
-    one, two = rotated(*example_molecule("lih").to_integrals()[:2], u[:, orbitals])
+    one, two = lih_in_complex_orbitals(orbitals)
     assert_two_body(read(one, every(two)), two)
     if len(orbitals) > 2:
         assert_two_body(read(one, members(two, "fourfold")), two)
@@ -110,6 +108,52 @@ def test_one_stray_mate_is_a_fault(read, name):
     ordered = [(value, p) for value, p in every(two) if p[0] >= p[1] and p[2] >= p[3]]
     with pytest.raises(ValueError, match=r"contradicts.*damaged, unless.*symmetry=4"):
         read(one, [*ordered, (0.9, [1, 2, 2, 1])])
+
+
+def test_a_sparse_list_whose_mates_differ(read):
+    two = random_tensor(4, np.random.default_rng(0), "fourfold")
+    two[abs(two) < 0.5 * two.std()] = 0
+    np.einsum("ijji->ij", two)[:] = 0
+    assert_two_body(read(np.eye(4), members(two, "fourfold")), two)
+
+
+def lih_in_complex_orbitals(orbitals=range(6)):
+    u = np.eye(6, dtype=complex)
+    u[3:5, 3:5] = np.array([[1, 1], [1j, -1j]]) / np.sqrt(2)
+    return rotated(*example_molecule("lih").to_integrals()[:2], u[:, orbitals])
+
+
+def test_complex_orbitals_without_their_small_integrals(read):
+    one, two = lih_in_complex_orbitals()
+    two[abs(two) < 0.01] = 0
+    assert_two_body(read(one, members(two, "fourfold")), two)
+
+
+@pytest.mark.parametrize("orbitals", [range(6), [3, 4]])
+def test_the_header_that_dice_writes(tmp_path, orbitals):
+    one, two = lih_in_complex_orbitals(orbitals)
+    entries = [(value, p) for value, p in every(two) if tuple(p[:2]) >= tuple(p[2:])]
+    header = f"&FCI NORBS={len(one)}, NELEC=2, MS2=0\nISYM=1\nKSYM\n&END\n"
+    (tmp_path / "f").write_text(header + entry_lines([*entries, *every(one)]) + "0.0 0 0 0 0\n")
+    assert_two_body(F.from_fcidump(tmp_path / "f"), two)
+
+
+def test_pair_hopping_is_not_misread_in_silence(read):
+    for n, reaction in [(2, pytest.warns), (4, pytest.raises)]:
+        two = -0.5 * np.einsum("ik,jl->ijkl", np.eye(n), np.eye(n))
+        with reaction(UserWarning if n == 2 else ValueError, match="symmetry=4"):
+            read(np.eye(n), every(two))
+        assert_two_body(read(np.eye(n), every(two), symmetry=4), two)
+
+
+def test_a_lattice_that_ends_with_its_last_site_needs_no_constant(tmp_path):
+    one, two, _ = hubbard(2, 2).to_integrals()
+    path = tmp_path / "f"
+    path.write_text("&FCI NORB=4 /\n" + entry_lines([*every(one), *every(two)]))
+    assert F.from_fcidump(path) == hubbard(2, 2)
+    path.write_text("&FCI NORB=4 /\n" + entry_lines([*every(one), *every(two)[:-1]]))
+    with pytest.warns(UserWarning, match="cut off"):
+        F.from_fcidump(path)
 
 
 ORDERS = {
@@ -175,6 +219,41 @@ def test_spin_orbitals_without_a_flag(read, split, order, form):
         assert (found.num_modes, found.spins) == (4, None)
         assert (found - h.reorder(order)).one_norm < 1e-12
     assert found.with_particles((1, 1)).spins == h.reorder(order).spins
+
+
+@pytest.mark.parametrize("self_repulsion", [0, 1])
+def test_a_lattice_in_spin_orbitals_without_a_flag(read, self_repulsion):
+    one, two, _ = hubbard(1, 3).to_integrals(spin_orbitals=True)
+    np.einsum("iiii->i", two)[:] *= self_repulsion
+    with pytest.warns(UserWarning, match="spinors=True"):
+        read(one, every(two))
+    assert read(one, every(two), spinors=True) == hubbard(1, 3)
+
+
+def test_spin_orbitals_that_differ_between_the_spins(read):
+    one, two, _ = example_molecule("h4").to_integrals(spin_orbitals=True)
+    turn = np.eye(8)
+    turn[4:, 4:] = np.linalg.qr(np.random.default_rng(0).normal(size=(4, 4)))[0]
+    one, two = rotated(one, two, turn)
+    with pytest.warns(UserWarning, match="spinors=True"):
+        read(one, every(two))
+
+
+def test_distant_fragments_are_not_two_spins(read):
+    one, two, _ = example_molecule("h2").to_integrals(spin_orbitals=True)
+    two[:2, :2, 2:, 2:] *= 0.3
+    two[2:, 2:, :2, :2] *= 0.3
+    assert_two_body(read(one, every(two)), two)
+
+
+@pytest.mark.parametrize("n", [4, 6])
+def test_waves_that_happen_to_have_no_exchange_are_not_spinors(read, n):
+    """At U = 2V, the repulsion vanishes for a transfer of momentum pi."""
+    ring = hubbard_graph([(p, (p + 1) % n) for p in range(n)], neighbor_interaction=2.0)
+    sites = ring.to_integrals()[:2]
+    for waves in (np.fft.fft(np.eye(n), norm="ortho"), np.linalg.eigh(sites[0])[1]):
+        one, two = rotated(*sites, waves)
+        assert_two_body(read(one, every(two)), two)
 
 
 def test_bad_options(read):

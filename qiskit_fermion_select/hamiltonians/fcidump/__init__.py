@@ -2,10 +2,12 @@
 
 ``text.py`` gives lines, which ``header.py`` and ``entries.py`` parse. ``spin.py`` turns the indices
 into modes. Where the header is silent, ``inference.py`` works out the symmetry, with the conserved
-quantities of ``charges.py``. ``symmetry.py`` then fills in what the file implies. Each step raises
-if it is sure of a fault, and notes a *doubt*, which becomes a warning, if it must guess.
-``writing.py`` goes the other way. The format is that of Knowles and Handy, "A determinant based
-full configuration interaction program", Computer Physics Communications 54, 75 (1989).
+quantities of ``charges.py``, and ``spinors.py`` looks for spinors. ``symmetry.py`` then fills in
+what the file implies. Each step raises if it is sure of a fault, and notes a *doubt*, which becomes
+a warning, if it must guess. ``writing.py`` goes the other way.
+
+The format is that of Knowles and Handy, "A determinant based full configuration interaction
+program", Computer Physics Communications 54, 75 (1989).
 """
 
 import os
@@ -21,8 +23,9 @@ from ..source import Source
 from ..spins import halves
 from .entries import read_entries
 from .header import Header, read_header
-from .inference import infer_symmetry, looks_like_spinors
+from .inference import infer_symmetry
 from .spin import Listing, assign_spins
+from .spinors import looks_like_spinors
 from .symmetry import fill_one_body, fill_two_body
 from .text import open_lines
 
@@ -43,7 +46,8 @@ def read_fcidump(
             header, rest = read_header(lines, max_orbitals, spinors)
             entries = read_entries(chain([rest], lines), header.norb)
         listing = assign_spins(entries, header, doubts)
-        if spinors is None and listing.spin_free and looks_like_spinors(listing.two, listing.size):
+        may_be_spinors = spinors is None and listing.spin_free
+        if may_be_spinors and looks_like_spinors(listing.one, listing.two, listing.size):
             doubts.append(
                 "the integrals look like those of spin orbitals or spinors, but are read as "
                 "spatial ones, with twice the modes, since the header has neither UHF nor TREL. "
@@ -77,6 +81,7 @@ def _fill(
     if given_symmetry is None and symmetry == 4 and integrals.in_physicists_order():
         raise ValueError(
             "the integrals have the symmetry and the sizes of physicists' order <ij|kl>, but an "
-            "FCIDUMP must be in chemists' order (ij|kl)"
+            "FCIDUMP must be in chemists' order (ij|kl). A model of pair hopping looks the same: "
+            "only for that, pass symmetry=4 (--symmetry 4)"
         )
     return integrals

@@ -32,6 +32,11 @@ class Entries:
     def __getitem__(self, rows: np.ndarray) -> "Entries":
         return Entries(self.values[rows], self.indices[rows], self.lines[rows])
 
+    @property
+    def are_densities(self) -> bool:
+        """Whether each row is ``i i k k``, as for the two-body integrals of a lattice model."""
+        return bool((self.indices[:, ::2] == self.indices[:, 1::2]).all())
+
     def refuse(self, wrong: np.ndarray, cause: str) -> None:
         """Raise for the first line that ``wrong`` marks, if there is one."""
         if wrong.any():

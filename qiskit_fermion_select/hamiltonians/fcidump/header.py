@@ -14,6 +14,7 @@ _END = re.compile(r"[&$] ?END\b|[&$]\s*$|/", re.IGNORECASE)
 _QUOTE_OR_COMMENT = re.compile(r"""'[^']*'|"[^"]*"|[!#].*""")
 _WORD = re.compile(r"=|\([^()=]*\)|[^\s,=(]+")
 _INTEGER = re.compile(r"[+-]?[0-9]{1,30}")
+_SPELLINGS = {"NORBS": "NORB"}
 
 Keys = list[tuple[str, int, list[str]]]
 """Each assignment's key, line and values."""
@@ -122,7 +123,9 @@ def _group(words: list[Line]) -> Keys:
     keys: Keys = []
     for (number, word), (_, following) in zip(words, [*words[1:], (0, "")], strict=False):
         if following == "=":
-            keys.append((word, number, []))
+            keys.append((_SPELLINGS.get(word, word), number, []))
+        elif word == "KSYM":  # Dice marks complex orbitals by the bare word.
+            keys.append((word, number, ["1"]))
         elif word != "=" and keys:
             keys[-1][2].append(word)
     return keys

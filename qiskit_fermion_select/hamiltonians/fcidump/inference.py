@@ -1,4 +1,4 @@
-"""What a header leaves unsaid: 4-fold or 8-fold symmetry, and orbitals or spinors.
+"""What a header leaves unsaid: 4-fold or 8-fold symmetry.
 
 Real orbitals give ``(ij|kl) = (ji|kl)``. Complex orbitals, such as plane waves, can give real
 integrals too, but then these two are different numbers. Call them *mates*. A file that lists an
@@ -18,13 +18,8 @@ _CHOICE = (
     "Pass symmetry=8 (--symmetry 8) if the orbitals are real, or symmetry=4 if they are complex, "
     "as plane waves are"
 )
-_SAME_DENSITY = 0.02
-"""Spin partners' Coulomb integrals differ by less than this share, even when unrestricted."""
-_NO_EXCHANGE = 0.002
-"""Their exchange integral, which only spin-orbit coupling gives, is below this share."""
-_LITTLE_EXCHANGE = 0.02
-"""The share that heavy atoms' spinors may reach. The two orbitals of a pi shell have 0.05."""
-_LARGEST_SHELL = 14
+_MOST_STRAY = 6
+"""More lines than this that differ from their mates are no accident."""
 
 
 def infer_symmetry(
@@ -70,20 +65,23 @@ def _symmetry_of_real_values(two: Entries, n: int, num_orbitals: int, scale: flo
     mate_rows = _rows_of_mates(two.indices, n)
     paired = has_mate & (mate_rows >= 0)
     gaps = abs(two.values - two.values[mate_rows])
-    mates_differ = (gaps > tolerance(two.values, scale))[paired].any()
-    singles = two.indices[has_mate & significant & ~paired]
+    differing = np.count_nonzero((gaps > tolerance(two.values, scale))[paired])
+    is_single = has_mate & significant & ~paired
+    singles = two.indices[is_single]
     if not len(singles):
         # In a tiny file, one stray line would pass for a mate.
         rows = two.indices[has_mate]
         may_be_stray = len(rows) < 4 and significant[has_mate].all()
         is_plausible = not may_be_stray or _may_be_conjugates(two, rows, num_orbitals)
-        return 4 if mates_differ and is_plausible else 8
+        return 4 if differing and is_plausible else 8
     is_repulsion = _has_exchange_integrals(singles % num_orbitals, two.indices % num_orbitals)
     lists_every_image = _is_listed(singles[:, _ADJOINT], two.indices, n).all()
-    if lists_every_image and (is_repulsion or len(singles) > 2):  # Two may be a mere repeat.
+    if lists_every_image and (is_repulsion or len(singles) > 2):
         return 4
-    if mates_differ:  # Filling 8-fold reports the contradiction, and names the option.
-        return 4 if is_repulsion else 8
+    if lists_every_image and (two.values[is_single] < 0).all():
+        return None  # Two lines may be a mere repeat, but an attraction may be pair hopping.
+    if differing:  # For a few stray lines, filling 8-fold reports the contradiction.
+        return 4 if is_repulsion or differing > _MOST_STRAY else 8
     lists_mates = bool((paired & significant).any())
     return _symmetry_by_charges(
         two[significant], singles, n, num_orbitals, is_repulsion, lists_mates
@@ -105,8 +103,10 @@ def _symmetry_by_charges(
     forbidden = conserved_charges(two.indices, n).forbid(singles[:, _MATE])
     if not forbidden.all():
         return None if forbidden.any() and lists_mates and is_repulsion else 8
-    if not is_repulsion:  # A few integrals always conserve something.
-        return None if len(singles) > 2 * n else 8
+    if not is_repulsion:  # A file that drops small integrals may lack some exchange integrals.
+        if len(singles) <= 2 * n:  # A few integrals always conserve something.
+            return None if lists_mates and len(singles) > 2 else 8
+        return 4 if lists_mates else None
     if lists_mates or ((i != m) | (j != k)).any():
         return 4
     # Only exchange integrals are left, and they conserve every occupation.
@@ -148,38 +148,3 @@ def _has_exchange_integrals(singles: np.ndarray, indices: np.ndarray) -> bool:
     listed = np.zeros((indices.max() + 1,) * 2, dtype=bool)
     listed[i[exchanges], j[exchanges]] = listed[j[exchanges], i[exchanges]] = True
     return bool(listed[singles[:, ::2], singles[:, 1::2]].all())
-
-
-def looks_like_spinors(two: Entries, n: int) -> bool:
-    """Whether orbitals have twins of equal density and no exchange, as spin partners are."""
-    i, j, k, m = two.indices.T
-    densities = (i == j) & (k == m)
-    if n % 2 or densities.all():
-        return False
-    coulomb, exchange = np.zeros((2, n, n))
-    np.maximum.at(coulomb, (i[densities], k[densities]), abs(two.values[densities]))
-    swaps = (i != j) & (((i == m) & (j == k)) | ((i == k) & (j == m)))
-    np.maximum.at(exchange, (i[swaps], j[swaps]), abs(two.values[swaps]))
-    coulomb, exchange = np.maximum(coulomb, coulomb.T), np.maximum(exchange, exchange.T)
-    p, q = _twins(coulomb)
-    if not len(p):
-        return False
-    # Plane waves all have one density, and in a large set some have little exchange.
-    may_be_plane_waves = len(p) > n * n / 4 and n > _LARGEST_SHELL
-    all_paired = len({*p, *q}) == n and not may_be_plane_waves
-    least_exchange = (exchange[p, q] / coulomb[p, q]).min()
-    return bool(least_exchange <= (_LITTLE_EXCHANGE if all_paired else _NO_EXCHANGE))
-
-
-def _twins(coulomb: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The pairs p < q of equal density, by the Coulomb integrals ``(pp|qq)``."""
-    own = coulomb.diagonal()
-    if own.any():
-        gaps = np.maximum(abs(own - coulomb), abs(own[:, None] - coulomb))
-        p, q = np.nonzero(np.triu(gaps < _SAME_DENSITY * coulomb, 1))
-        return p, q
-    # A mode never repels itself, so a file may omit that. Twins then repel all the others alike.
-    p, q = np.nonzero(np.triu(coulomb))
-    others = (np.delete(coulomb[[a, b]], [a, b], axis=1) for a, b in zip(p, q, strict=True))
-    alike = [np.allclose(first, second, rtol=_SAME_DENSITY, atol=0) for first, second in others]
-    return p[alike], q[alike]

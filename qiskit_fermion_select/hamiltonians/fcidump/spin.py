@@ -48,14 +48,23 @@ def assign_spins(entries: Entries, header: Header, doubts: list[str]) -> Listing
     else:
         spin_free = not header.spinors
     one, two = entries[rank == 2], entries[rank == 4]
-    constant = _constant(entries[(rank == 0) & ~separators], doubts)
-    one = replace(one, indices=one.indices[:, :2])
-    return Listing(one, two, constant, size, spin_free, has_spins=size > n or not header.spinors)
-
-
-def _constant(entries: Entries, doubts: list[str]) -> float:
-    if not len(entries):
+    constants = entries[(rank == 0) & ~separators]
+    if not len(constants) and not _is_whole_lattice(one, two, size):
         doubts.append("there is no constant line, so the constant is 0. Is the file cut off?")
+    one = replace(one, indices=one.indices[:, :2])
+    has_spins = size > n or not header.spinors
+    return Listing(one, two, _constant(constants), size, spin_free, has_spins)
+
+
+def _is_whole_lattice(one: Entries, two: Entries, size: int) -> bool:
+    """Whether the file lists hops and then repulsions, and ends with that on the last site."""
+    if not (len(one) and len(two) and two.are_densities):
+        return False
+    return bool(one.lines[-1] < two.lines[0] and (two.indices[-1] == size - 1).all())
+
+
+def _constant(entries: Entries) -> float:
+    if not len(entries):
         return 0.0
     value = entries.values[0].real
     entries.refuse(abs(entries.values.imag) > tolerance(value, 1), "the constant is not real")
