@@ -135,7 +135,8 @@ def _build(atoms: list[Atom], basis: str, charge: int | None, spin: int | None) 
             f"{electrons} electrons cannot have spin {unpaired}: spin is the number of unpaired "
             "electrons, which is the multiplicity less 1"
         )
-    return molecule.build(charge=charge, spin=unpaired)
+    molecule.charge, molecule.spin = charge, unpaired  # build() ignores an argument spin=0.
+    return molecule.build()
 
 
 def _core_potentials(basis: str, symbols: set[str]) -> dict[str, str]:

@@ -40,6 +40,14 @@ def test_an_active_space_of_an_ion(read):
     assert h.num_particles == (2, 1) and read(H2, spin=2).num_particles == (2, 0)
 
 
+@pytest.mark.parametrize("spin", [None, 0])
+def test_a_closed_shell_ion_of_a_radical(read, spin):
+    h = read("1\n\nH 0 0 0\n", "6-31g", charge=-1, spin=spin)
+    field = pyscf.M(atom="H 0 0 0", basis="6-31g", charge=-1, verbose=0).RHF().run()
+    assert import_module("pyscf.fci").FCI(field).kernel()[0] == energy(h)
+    assert h.num_particles == (1, 1)
+
+
 def test_a_basis_brings_its_core_potential(read):
     assert read("1\n\nRb 0 0 0\n", "lanl2dz").num_particles == (5, 4)
 

@@ -51,7 +51,8 @@ def read_fcidump(
             doubts.append(
                 "the integrals look like those of spin orbitals or spinors, but are read as "
                 "spatial ones, with twice the modes, since the header has neither UHF nor TREL. "
-                "Pass spinors=True (--spinors) if each index is one mode, or else spinors=False"
+                "Pass spinors=True (--spinors) if each index is one mode, or else spinors=False "
+                "(--no-spinors)"
             )
         integrals = _fill(listing, header, symmetry, doubts)
     except ValueError as error:
