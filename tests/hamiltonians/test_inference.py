@@ -144,6 +144,10 @@ def test_pair_hopping_is_not_misread_in_silence(read):
         with reaction(UserWarning if n == 2 else ValueError, match="symmetry=4"):
             read(np.eye(n), every(two))
         assert_two_body(read(np.eye(n), every(two), symmetry=4), two)
+    ordered = [(value, p) for value, p in every(two) if p[0] >= p[1]]
+    with pytest.warns(UserWarning, match="does not tell"):
+        read(np.eye(n), ordered)
+    assert_two_body(read(np.eye(n), ordered, symmetry=4), two)
 
 
 def test_a_lattice_that_ends_with_its_last_site_needs_no_constant(tmp_path):

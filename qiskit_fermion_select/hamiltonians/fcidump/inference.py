@@ -59,6 +59,8 @@ def _symmetry_of_real_values(two: Entries, n: int, num_orbitals: int, scale: flo
     """4, 8, or None if the file does not tell."""
     i, j, k, m = two.indices.T
     has_mate = (i != j) & (k != m)
+    if _is_pairing_model(two) and not _is_listed(two.indices[:, _ADJOINT], two.indices, n).all():
+        return None
     if len(np.unique([(i > j)[has_mate], (k > m)[has_mate]])) < 2:
         return 8  # Every pair is in one order, as nearly all programs for real orbitals write.
     significant = abs(two.values) > tolerance(0, scale)
@@ -111,6 +113,16 @@ def _symmetry_by_charges(
         return 4
     # Only exchange integrals are left, and they conserve every occupation.
     return None if len(singles) > 1 or _may_be_conjugates(two, singles, num_orbitals) else 8
+
+
+def _is_pairing_model(two: Entries) -> bool:
+    """Whether the entries are just ``(ij|ij) < 0``, which move pairs, as in the reduced BCS model.
+
+    Real orbitals with such integrals would have ``(ii|jj)`` too, unless the file is tiny.
+    """
+    i, j, k, m = two.indices.T
+    hops = two.values[i != j]
+    return len(hops) > 2 and bool(((i == k) & (j == m)).all() and (hops < 0).all())
 
 
 def _may_be_conjugates(two: Entries, rows: np.ndarray, num_orbitals: int) -> bool:
