@@ -65,9 +65,9 @@ def run() -> list[Part]:
     """The page on whole costs."""
     _, seconds, peak = isolated(_dense_cost, 54)
     return [
-        "From [`estimate_cost`](../cost.md) with its default effort. Each step's gates are counted as "
-        "they are built, or by formulas that the tests hold equal to built circuits; the T gates "
-        "of rotations are modelled. No whole circuit of this size is built.",
+        "From [`estimate_cost`](../cost.md) with its default effort. Each step's gates are counted "
+        "as they are built, or by formulas that the tests hold equal to built circuits; the T "
+        "gates of rotations are modelled. No whole circuit of this size is built.",
         _molecules(),
         "The Trotter error is measured up to 10 orbitals and estimated for n2_dz. The factorised "
         "route is the fit up to 10 orbitals and the double factorisation for n2_dz. Random dense "

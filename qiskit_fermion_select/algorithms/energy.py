@@ -71,7 +71,7 @@ def estimate_energy(
     if request.precision < finest:
         raise ValueError(f"precision must be at least {finest:.2g}, got {precision}")
     if initial_state is None or method != "factorized":  # else the state may tell the particles
-        ROUTES[method](request)
+        ROUTES[method](request)  # refuses a Hamiltonian that the route does not take
     machine = Machine(sampler, pass_manager, shots)
     obstacle = _obstacle_to_emulating(request) if initial_state is None else None
     if obstacle and machine.kind.simulated:
