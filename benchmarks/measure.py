@@ -27,11 +27,17 @@ Part = str | Table | Plot
 """A section is a list of Markdown paragraphs, tables and plots."""
 
 
+def _cpu_seconds() -> float:
+    """Of this process and of the child processes that have ended."""
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
+
+
 def timed(function: Callable[..., Any], *args: Any, **kwargs: Any) -> tuple[Any, float]:
-    """The call's result and its wall-clock seconds, to three figures."""
-    start = time.perf_counter()
+    """The call's result and its CPU seconds, to three figures."""
+    start = _cpu_seconds()
     result = function(*args, **kwargs)
-    return result, float(f"{time.perf_counter() - start:.3g}")
+    return result, float(f"{_cpu_seconds() - start:.3g}")
 
 
 def _with_peak(function: Callable[..., Any], args: tuple[Any, ...]) -> tuple[Any, float, int]:

@@ -63,8 +63,8 @@ def _seconds(*arguments: str) -> float:
 def _import_seconds() -> float:
     """What importing the package and loading its main names adds to importing Qiskit."""
     script = (
-        "import time, qiskit; start = time.perf_counter(); "
-        "from qiskit_fermion_select import *; print(time.perf_counter() - start)"
+        "import time, qiskit; start = time.process_time(); "
+        "from qiskit_fermion_select import *; print(time.process_time() - start)"
     )
     runs = [subprocess.check_output([sys.executable, "-c", script]) for _ in range(3)]
     return round(min(map(float, runs)), 2)
