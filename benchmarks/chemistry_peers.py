@@ -4,13 +4,12 @@ import json
 import math
 import os
 import subprocess
-from contextlib import redirect_stdout, suppress
-from io import StringIO
 from pathlib import Path
 from typing import NamedTuple
+from unittest.mock import patch
 
 import numpy as np
-from openfermion.resource_estimates import df
+from openfermion.resource_estimates import df, utils
 
 from qiskit_fermion_select import FactorizedEncoding, FermionHamiltonian, count_resources
 from qiskit_fermion_select._table import Table
@@ -90,17 +89,20 @@ def peer_rows(h: FermionHamiltonian, thresholds: list[float], angle_bits: int) -
     one_norm = abs(np.linalg.eigvalsh(integrals.form.linear)).sum()
     one_norm += np.sum(abs(np.linalg.eigvalsh(factors.T)).sum(1) ** 2) / 4
     sizes = factors.shape[2], int(vectors), KEEP_BITS, angle_bits
-    rows = []
-    # OpenFermion prints and exits where a table is shorter than its rows are wide.
-    with suppress(SystemExit), redirect_stdout(StringIO()):
+    with patch.object(df.compute_cost_df, "QR", _lookup_cost):
         step, _, qubits = df.compute_cost(h.num_modes, one_norm, PRECISION, *sizes, 20_000)
-        rows.append(Row("OpenFermion (estimated)", step, one_norm, qubits, error))
+    rows = [Row("OpenFermion (estimated)", step, one_norm, qubits, error)]
     if python := os.environ.get("FERMION_SELECT_QUALTRAN_PYTHON"):
         script = Path(__file__).with_name("qualtran_chemistry.py")
         request = json.dumps([h.num_modes, *sizes])
         step = json.loads(subprocess.check_output([python, "-P", script], input=request, text=True))
         rows.append(Row("Qualtran (estimated)", step, one_norm, None, error))
     return rows
+
+
+def _lookup_cost(rows: int, width: int) -> tuple[int, int]:
+    """OpenFermion's own exits where a table is shorter than it is wide. A plain lookup is best."""
+    return (0, rows) if rows < width else utils.QR(rows, width)
 
 
 def _truncation_error(judge: Judge, change: np.ndarray, particles: tuple[int, int]) -> float:

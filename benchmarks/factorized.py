@@ -61,8 +61,9 @@ def run() -> list[Part]:
         "at which the truncation is within the error, with the mean field put back as we do. They "
         f"get {KEEP_BITS} keep bits, and only as many angle bits as our `double` row. Both use "
         "OpenFermion's factors, since Qualtran has no factorisation; its row lacks the walk's "
-        "reflection and a count of qubits, and needs `FERMION_SELECT_QUALTRAN_PYTHON`. OpenFermion "
-        "declines some small tables. Their tensor hypercontraction is not run.",
+        "reflection and a count of qubits, and needs `FERMION_SELECT_QUALTRAN_PYTHON`. Both refuse "
+        "a table that is shorter than it is wide, which is priced here as a plain lookup. Their "
+        "tensor hypercontraction is not run.",
         *tables,
         f"Beside our fit: {'; '.join(losses) or 'no peer has fewer Toffolis or qubits'}.",
         Table(
