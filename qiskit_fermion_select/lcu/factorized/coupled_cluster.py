@@ -7,6 +7,7 @@ import numpy as np
 from ..._checks import import_extra
 from .determinant import Determinant, canonical_orbitals
 from .integrals import Integrals
+from .threads import one_thread
 
 
 class Energies(NamedTuple):
@@ -25,6 +26,7 @@ class CoupledCluster:
         self._tolerance = max(tolerance, 1e-11)
         self._amplitudes: tuple[Any, Any] | None = None
 
+    @one_thread("pyscf.cc")
     def energies(self, integrals: Integrals) -> Energies | None:
         """The energies, or ``None`` if the iteration does not converge."""
         solver = import_extra("pyscf.cc", "pyscf").CCSD(self._mean_field(integrals))

@@ -25,6 +25,7 @@ from .error import ErrorEstimate, to_hamiltonian
 from .integrals import Integrals
 from .search import METHODS, Settings, factorize
 from .tables import Tables
+from .threads import one_thread
 
 MAX_ORBITALS = 100
 _UNCHANGED: Any = type("Unchanged", (), {"__repr__": lambda _: "unchanged"})()
@@ -80,7 +81,7 @@ class FactorizedEncoding(Tabular):
         angle_bits: int | None = None,
         keep_bits: int | None = None,
         measured: bool = False,
-        seed: int = 0,
+        seed: int | None = 0,
         *,
         max_ancillas: int | None = None,
         effort: int = 1,
@@ -92,7 +93,7 @@ class FactorizedEncoding(Tabular):
             check_choice("method", method, METHODS),
             _check_bits("angle_bits", angle_bits, 2, MAX_ANGLE_BITS),
             _check_bits("keep_bits", keep_bits, 1, MAX_KEEP_BITS),
-            check_int("seed", seed, 0),
+            None if seed is None else check_int("seed", seed, 0),
             check_int("effort", effort, 1),
             executor,
         )
@@ -100,7 +101,8 @@ class FactorizedEncoding(Tabular):
         check_executor(executor)
         check_progress(progress)
         integrals = _integrals_of(h)
-        found = factorize(integrals, settings, progress)
+        with one_thread():
+            found = factorize(integrals, settings, progress)
         known_by = storage.fingerprint(integrals)
         record = storage.Record(found, integrals.particles, orbital_modes(h), known_by)
         self._set_up(record, h, measured, max_ancillas)

@@ -15,6 +15,7 @@ from .descent import Objective, Tick, descend
 from .rounding import make_tables
 from .squares import Problem, Squares, vector_stiffness
 from .tables import Tables, index_bits
+from .threads import one_thread
 
 _FIRST_SLACK = 4e-3
 _WAVES = (0.3, 0.55, 0.75, 0.9, 1.0)
@@ -26,7 +27,9 @@ class FitDraft:
 
     max_attempts = 7
 
-    def __init__(self, problem: Problem, seed: int, effort: int, executor: Executor | None) -> None:
+    def __init__(
+        self, problem: Problem, seed: int | None, effort: int, executor: Executor | None
+    ) -> None:
         self._problem, self._error = problem, problem.error
         self._rng, self._effort, self._executor = np.random.default_rng(seed), effort, executor
         self._squares: Squares | None = None
@@ -113,7 +116,8 @@ def _fit_from_seed(
     stages: list[Objective], rounds: int, filled: int, tick: Tick | None, seed: int
 ) -> Squares:
     start = _random_squares(stages[0], filled, np.random.default_rng(seed), None)
-    return _fit(stages, rounds, start, tick or (lambda: None))
+    with one_thread():  # again, as this may be another process
+        return _fit(stages, rounds, start, tick or (lambda: None))
 
 
 def _fit(stages: list[Objective], rounds: int, squares: Squares, tick: Tick) -> Squares:

@@ -51,7 +51,7 @@ class Settings(NamedTuple):
     method: str
     angle_bits: int | None
     keep_bits: int | None
-    seed: int
+    seed: int | None
     effort: int
     executor: Executor | None
 
