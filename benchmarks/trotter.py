@@ -127,7 +127,8 @@ def run() -> list[Part]:
         f"Evolution for time {TIME:g} from the Hartree-Fock state, or from the Neel state of a "
         "periodic Hubbard model with t = 1 and U = 4. Our circuits come from `evolution_circuit`, "
         "with `minimize` set for each column, and are counted as built. Their errors are emulated, "
-        "phase included.",
+        "phase included. Both sides are tuned for this one state, but ours more so: its factors "
+        "are fitted to it, where ffsim's are not.",
         "ffsim runs its double factorisation, compressed where that is cheaper, or its split "
         "operator for a Hubbard model. Its rank, order and steps are the cheapest that a search "
         "against exact evolution found, and each cell takes the better of its number and Z "
