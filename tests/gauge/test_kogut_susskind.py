@@ -215,3 +215,8 @@ def plane(bits=1, **options):
 def test_impossible_arguments(call, error, words):
     with pytest.raises(error, match=words):
         call()
+
+
+def test_the_background_may_be_an_array():
+    model = KogutSusskindModel(Lattice((2, 2), 1), background_field=np.array([0.25, -0.5]))
+    assert model.background_field == (0.25, -0.5)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
 from qiskit.circuit import ParameterExpression, QuantumCircuit
 from qiskit.quantum_info import SparsePauliOp
 
@@ -232,6 +233,8 @@ class KogutSusskindModel(Tabular):
 
 
 def _for_each_axis(background: object, dimension: int) -> tuple[float, ...]:
+    if isinstance(background, np.ndarray):
+        background = background.tolist()
     values = background if isinstance(background, tuple | list) else [background] * dimension
     if len(values) != dimension:
         raise ValueError(
