@@ -7,8 +7,8 @@ from typing import Literal, overload
 from qiskit.circuit import BoxOp, ControlFlowOp, Operation, QuantumCircuit
 
 from .._checks import check_bool, check_type
-from .reports import BlockCost, Breakdown, Resources
 from .depths import run_steps
+from .reports import BlockCost, Breakdown, Resources
 from .steps import FREE, bodies, folded_steps, is_composite, total_cost
 
 

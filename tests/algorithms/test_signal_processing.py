@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.polynomial import Chebyshev, Polynomial
 from numpy.polynomial.chebyshev import chebval
-from qiskit.quantum_info import SparsePauliOp
+from qiskit.quantum_info import Operator, SparsePauliOp
 from scipy.linalg import expm
 
 from qiskit_fermion_select import (
@@ -274,3 +274,22 @@ def test_errors_that_cannot_be_met_are_refused():
         qsp_evolution(BlockEncoding(SMALL), 1.0, 1e-3, mapping="parity")
     with pytest.raises(TypeError, match="or a BlockEncoding, got ndarray"):
         qsp_evolution(SMALL_MATRIX, 1.0, 1e-3)
+
+
+def test_a_time_in_single_precision_keeps_the_phase_exact():
+    h = SparsePauliOp(["I", "Z"], [1000.1, 1.0])
+    single, double = (qsp_evolution(h, time, 1e-9) for time in (np.float32(0.5), 0.5))
+    assert single.global_phase == double.global_phase
+    assert type(single.metadata["time"]) is float
+
+
+def test_the_filter_takes_levels_at_the_ends_of_the_range():
+    encoding = BlockEncoding(SparsePauliOp(["I", "Z"], [0.1, 0.3]), "unary")
+    circuit = ground_state_filter(encoding, 0.1 - 0.3, 0.6)
+    others = 2 ** (circuit.num_qubits - 1)
+    assert np.allclose(Operator(circuit).data[::others, ::others], np.diag([0, 1]), atol=1e-3)
+
+
+def test_trailing_zeros_add_no_degree():
+    encoding = BlockEncoding(SparsePauliOp("Z"), "unary")
+    assert polynomial_circuit(encoding, [0, 1] + [0] * 20_000).metadata["walk_calls"] == 1

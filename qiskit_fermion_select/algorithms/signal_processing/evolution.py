@@ -85,6 +85,7 @@ def qsp_evolution(
         named_blocks: Give the calls and reflections as nested, labelled gates.
     """
     check_bool("named_blocks", named_blocks)
+    time = check_real("time", time)
     job = _job(h, time, error, mapping, minimize, measured)
     offset_phase = -job.h.constant * time
     if job.encoding is None or not job.plan.calls:

@@ -16,6 +16,7 @@ from .sequence import Complexes, check_size, sequence_gates
 
 MAX_DEGREE = 10_000
 """Finding the turns takes a time that grows as the square of the degree."""
+_ROUNDING = 1e-13
 
 
 def polynomial_circuit(
@@ -93,11 +94,13 @@ def ground_state_filter(
     energy, gap = check_real("energy", energy), check_real("gap", gap, positive=True)
     error = _check_error(error, 1e-11)
     kept, removed = (energy - offset) / one_norm, (energy + gap - offset) / one_norm
-    if kept < -1 or removed > 1:
+    rounding = _ROUNDING * (1 + abs(offset) / one_norm)  # a level may lie at either end
+    if kept < -1 - rounding or removed > 1 + rounding:
         raise ValueError(
             f"energy and energy + gap must lie from {offset - one_norm:.10g} to "
             f"{offset + one_norm:.10g}, as all levels do, got {energy} and {energy + gap}"
         )
+    kept, removed = np.clip([kept, removed], -1, 1)
     series = _smooth_step(kept, removed, 0.75 * error)
     circuit = polynomial_circuit(encoding, series, error=error / 4, named_blocks=named_blocks)
     circuit.name, circuit.metadata["error"] = "ground_state_filter", error
@@ -138,7 +141,8 @@ def _as_series(coefficients: object) -> Complexes:
         raise ValueError(
             f"coefficients must be one or more finite numbers in a row, got {coefficients!r:.100}"
         )
-    return series.astype(complex)
+    degree = max(np.flatnonzero(series), default=0)
+    return series[: degree + 1].astype(complex)
 
 
 def _check_encoding(encoding: object) -> None:
