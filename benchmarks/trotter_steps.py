@@ -18,8 +18,8 @@ TITLE = "Trotter steps"
 TIME = 0.1
 MOLECULES = ("h4", "lih", "h2o", "h6_skew", "n2")
 DEVICES = {
-    "heavy-hex, 115": CouplingMap.from_heavy_hex(7),
-    "grid, 11x11": CouplingMap.from_grid(11, 11),
+    "heavy-hex 115": CouplingMap.from_heavy_hex(7),
+    "grid 11x11": CouplingMap.from_grid(11, 11),
 }
 ROUTING_SEEDS = 3
 
