@@ -5,7 +5,7 @@ from qiskit_fermion_select._table import Table
 from qiskit_fermion_select.algorithms import trotter_error
 from qiskit_fermion_select.simulation.sector.states import occupied_modes
 from qiskit_fermion_select.trotter.bound import error_constant
-from qiskit_fermion_select.trotter.estimate import estimate_shift_constant
+from qiskit_fermion_select.trotter.estimate import Couplings
 
 from .measure import Part, isolated, timed
 from .trotter import TIME, describe, system
@@ -20,7 +20,8 @@ def _estimate_rows(name: str) -> tuple[tuple[object, ...], list[tuple[object, ..
     h, start = system(name)
     found, seconds = timed(trotter_error, h, SMALL_STEP, order=2, initial_state=start)
     measured = abs(found.energy_shift) / SMALL_STEP**2
-    constants = measured, estimate_shift_constant(h, occupied_modes(start)), error_constant(h)
+    estimated = Couplings(h).transitions(occupied_modes(start)).shift_constant()
+    constants = measured, estimated, error_constant(h)
     rows = []
     for error in (1e-2, 1e-3):
         circuit = evolution_circuit(h, TIME, error, start, error_kind="estimated")

@@ -31,6 +31,13 @@ class Transitions(NamedTuple):
     elements: np.ndarray
     frequencies: np.ndarray
 
+    def shift_constant(self) -> float:
+        """An estimate of W, where a step of ``order=2`` shifts the energy by ``W * dt**2``.
+
+        It is twice the sum of ``v**2 * w / 12``, for the level nearest the determinant.
+        """
+        return _SAFETY * float(self.elements**2 @ abs(self.frequencies)) / 12
+
 
 class Couplings:
     """A Hamiltonian's terms, arranged to give the transitions out of any determinant."""
@@ -57,7 +64,9 @@ class Couplings:
         strengths = np.zeros(size)
         for found in filter(None, rows.values()):
             flipped, read, variants, values = map(np.concatenate, zip(*found, strict=True))
-            sets, owners = np.unique(flipped, axis=0, return_inverse=True)
+            keys = np.ravel_multi_index(tuple(flipped.T), (size,) * flipped.shape[1])
+            _, firsts, owners = np.unique(keys, return_index=True, return_inverse=True)
+            sets = flipped[firsts]
             squares = 2 * np.bincount(owners, values**2)
             np.add.at(strengths, sets, squares[:, None])
             self._flips.append((sets, squares, owners, read, variants, values))
@@ -87,15 +96,6 @@ class Couplings:
             frequencies = np.copysign(np.maximum(abs(change), np.sqrt(rivals)), change + 1e-12)
             found.append(np.array([elements, frequencies])[:, elements > 1e-14])
         return Transitions(*np.hstack(found))
-
-
-def estimate_shift_constant(h: FermionHamiltonian, occupied: Collection[int]) -> float:
-    """An estimate of W, where a step of ``order=2`` shifts the energy by ``W * dt**2``.
-
-    It is twice the sum of ``v**2 * w / 12``, for the level nearest the determinant ``occupied``.
-    """
-    elements, frequencies = Couplings(h).transitions(occupied)
-    return _SAFETY * float(elements**2 @ abs(frequencies)) / 12
 
 
 def _two_level(diagonal: np.ndarray, flip: np.ndarray) -> np.ndarray:

@@ -12,7 +12,6 @@ from qiskit_fermion_select.simulation.sector.states import occupied_modes
 from qiskit_fermion_select.trotter.emulation import Emulator
 from qiskit_fermion_select.trotter.estimate import (
     Couplings,
-    estimate_shift_constant,
     estimate_state_error,
 )
 from qiskit_fermion_select.trotter.formula import FORMULAS, Options
@@ -89,7 +88,7 @@ def test_the_estimated_shift_is_a_little_above_the_measured_one(name):
     h = example_molecule(name)
     occupied = [k + spin for spin in (0, h.num_modes // 2) for k in range(h.num_particles[0])]
     measured = abs(trotter_error(h, 0.02, order=2).energy_shift) / 0.02**2
-    assert 1.2 < estimate_shift_constant(h, occupied) / measured < 4
+    assert 1.2 < Couplings(h).transitions(occupied).shift_constant() / measured < 4
 
 
 @pytest.mark.parametrize(

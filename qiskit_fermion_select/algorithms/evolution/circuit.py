@@ -22,7 +22,7 @@ from ...trotter.formula import Options
 from ...trotter.plan import make_plan
 from ...trotter.schedules.blocks import check_hamiltonian
 from ...trotter.schedules.low_rank import LowRankSchedule
-from ...trotter.schedules.schedule import CONNECTIVITIES
+from ...trotter.schedules.schedule import CONNECTIVITIES, check_schedulable
 from ..initial_state import starting_circuit
 from ..signal_processing import qsp_evolution
 from .judges import Estimator, Measurer, Verdict, packed_sweep_seconds
@@ -89,6 +89,7 @@ def choose(
             f"error must be at least {MIN_ERROR:g} for a Trotter circuit, where rounding begins "
             f"to count, got {error:g}"
         )
+    check_schedulable(h.num_terms, h.num_modes)
     best: Candidate | None
     if error_kind == "bounded":
         best, holds_for = _bounded(h, time, error, connectivity), "every state"

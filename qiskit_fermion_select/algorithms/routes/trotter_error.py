@@ -19,7 +19,7 @@ from ...trotter.directed import PackedStep
 from ...trotter.directed.lattice import Layers
 from ...trotter.directed.lattice_error import error_constants, ground_window
 from ...trotter.emulation import MAX_SWEEP_WORK, Emulator, sweep_work
-from ...trotter.estimate import Couplings, estimate_shift_constant
+from ...trotter.estimate import Couplings, Transitions
 from ...trotter.plan import make_plan
 from ..initial_state import energy_function, hartree_fock_state
 from .base import Request
@@ -157,13 +157,17 @@ class PackedModel(ErrorModel):
             return None
         return occupied_modes(hartree_fock_state(self._h))
 
+    @cached_property
+    def _transitions(self) -> Transitions:
+        return Couplings(self._h).transitions(self._reference or ())
+
     def _own_constant(self) -> tuple[float, str]:
         if self.is_measured:
             return self._measure(1 / self._h.one_norm), "measured on the ground state"
         if self._request.rigorous or self._reference is None:
             return error_constant(self._h), "a worst-case bound from the terms' commutators"
         # With the diagonal between the sweeps, each acts as a step of half the length.
-        estimate = estimate_shift_constant(self._h, self._reference) / 4
+        estimate = self._transitions.shift_constant() / 4
         return estimate, "estimated by perturbation theory"
 
     def confirm(self, dt: float) -> bool:
@@ -177,6 +181,6 @@ class PackedModel(ErrorModel):
         if self._reference is None or self._request.rigorous:
             return None
         mean = self._h.constant + energy_function(self._h)(frozenset(self._reference))
-        spread = _DEVIATIONS * np.linalg.norm(Couplings(self._h).transitions(self._reference)[0])
+        spread = _DEVIATIONS * np.linalg.norm(self._transitions.elements)
         lowest = min(mean - spread, self._ground[1]) if self.is_measured else mean - spread
         return float(lowest), float(mean + spread)
