@@ -37,7 +37,7 @@ def command(
     seed: SeedOption = 0,
     as_json: JsonOption = False,
 ) -> None:
-    """Count the qubits, Toffolis and T gates of an energy, by every route."""
+    """Count the qubits and Toffolis of an energy, by every route."""
     with progress() as show:
         show("Reading the Hamiltonian")
         from ...algorithms import estimate_cost

@@ -28,7 +28,7 @@ def command(
     ] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Estimate the lowest energy by phase estimation, from a mean-field state."""
+    """Find the lowest energy by phase estimation."""
     with progress() as show:
         show("Reading the Hamiltonian")
         from ...algorithms import estimate_energy

@@ -62,7 +62,7 @@ def command(
     ] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Lower the M count of a qudit circuit, or compile a polynomial phase."""
+    """Lower the M count of a qudit circuit or of a polynomial phase."""
     from ...qudit.interchange.storage import circuit_data
 
     check_output(output, (".json", *CIRCUIT_SUFFIXES))

@@ -98,7 +98,7 @@ def command(
     as_json: JsonOption = False,
     output: OutputOption = None,
 ) -> None:
-    """Build one step of the qubitised walk, verify it, and count its gates."""
+    """Build one step of a walk, verify it, and count its gates."""
     fitting = {"angle_bits": angle_bits, "keep_bits": keep_bits, "effort": effort}
     for_factorized = {**fitting, "save": save, "load": load, "gradient": gradient}
     for_paulis = {"prepare": prepare, "shift": shift}
