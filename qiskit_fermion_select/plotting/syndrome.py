@@ -30,7 +30,7 @@ def plot_syndrome(lattice: Lattice, syndrome: str, *, ax: "Axes | None" = None) 
     width, height, layers = (*lattice.shape, 1, 1)[:3]
     stride = width + 1
     size = (min(max(0.7 * stride * layers, 6), 14), 1.6 + min(0.7 * height, 14 / layers, 7))
-    ax = axes(ax, size)
+    plot = axes(ax, size)
 
     def place(*sites: tuple[int, ...]) -> np.ndarray:
         x, y, z = np.array([(*site, 0, 0)[:3] for site in sites], float).reshape(-1, 3).T
@@ -38,7 +38,7 @@ def plot_syndrome(lattice: Lattice, syndrome: str, *, ax: "Axes | None" = None) 
 
     def dots(sites: Sequence[tuple[int, ...]], **style: Any) -> None:
         x, y = place(*sites).T
-        ax.scatter(x, y, zorder=3, **style)
+        plot.scatter(x, y, zorder=3, **style)
 
     def strokes(links: list[Link]) -> np.ndarray:
         """A broken line through the links. One that wraps round is a stub at either end."""
@@ -55,11 +55,11 @@ def plot_syndrome(lattice: Lattice, syndrome: str, *, ax: "Axes | None" = None) 
         return np.array(points).reshape(-1, 2).T
 
     area = min(90, 30_000 / max(stride * layers, height) ** 2)
-    ax.plot(*strokes([link for link in lattice.links if link.axis < 2]), color="0.8", zorder=1)
+    plot.plot(*strokes([link for link in lattice.links if link.axis < 2]), color="0.8", zorder=1)
     links = [suspect for suspect in suspects if isinstance(suspect, Link)]
     if links:
         style = "--" if links[0].axis == 2 else "-"
-        ax.plot(*strokes(links), style, color="C1", lw=3, zorder=2, label="flipped link")
+        plot.plot(*strokes(links), style, color="C1", lw=3, zorder=2, label="flipped link")
     if len(links) < len(suspects):
         dots(broken, s=4 * area, c="C1", label="flipped matter")
     whole = sorted({*lattice.sites} - {*broken})
@@ -68,14 +68,15 @@ def plot_syndrome(lattice: Lattice, syndrome: str, *, ax: "Axes | None" = None) 
 
     if layers > 1:
         names = [f"layer {layer}" for layer in range(layers)]
-        ax.set_xticks(stride * np.arange(layers) + (width - 1) / 2, names)
+        plot.set_xticks(stride * np.arange(layers) + (width - 1) / 2, names)
     else:
-        ax.set_xticks(range(0, width, 1 + width // 20))
-    ax.set_yticks(range(0, height, 1 + height // 20) if len(lattice.shape) > 1 else [])
-    ax.set(xlim=(-0.7, stride * layers - 1.3), ylim=(-0.7, height - 0.3), aspect="equal")
-    ax.set_title(f"Gauss's law is broken at {len(broken)} of {len(lattice.sites)} sites")
-    ax.spines[:].set_visible(False)
-    ax.tick_params(length=0)
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=2, ncols=4, frameon=False)
-    figure: Figure = ax.get_figure(root=True)  # type: ignore[assignment]
-    return figure
+        plot.set_xticks(range(0, width, 1 + width // 20))
+    plot.set_yticks(range(0, height, 1 + height // 20) if len(lattice.shape) > 1 else [])
+    plot.set(xlim=(-0.7, stride * layers - 1.3), ylim=(-0.7, height - 0.3), aspect="equal")
+    plot.set_title(f"Gauss's law is broken at {len(broken)} of {len(lattice.sites)} sites")
+    plot.spines[:].set_visible(False)
+    plot.tick_params(length=0)
+    plot.legend(
+        loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=2, ncols=4, frameon=False
+    )
+    return plot.figure
