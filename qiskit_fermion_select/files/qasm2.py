@@ -1,6 +1,7 @@
 """OpenQASM 2 through Qiskit's reader, which is told of the gates that the file leaves undefined."""
 
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 from qiskit import QuantumCircuit, qasm2
@@ -9,7 +10,9 @@ from .library import COMMON, QELIB1
 from .source import LineError, check_size, decode, line_at, without_comments
 
 _BUILT_IN = frozenset({"U", "CX"})
-_INCLUDE = re.compile(r"""include\s*["']([^"']*)["']""")
+_INCLUDE = re.compile(r"""(\binclude\s*(?:"[^"\n]*"|'[^'\n]*')\s*;)""")
+_DEFINITION = re.compile(r"\bgate\s+(\w+)[^{]*\{[^}]*\}")
+_CALL = re.compile(r"[;{]\s*(?:if\s*\([^)]*\)\s*)?(\w+)")
 _EXTENSION = re.compile(
     r"""include\s*["']hqslib1 | \bif\s*\((?!\s*\w+\s*==\s*\d+\s*\))\s*\w+\s*[\[!<>]""", re.VERBOSE
 )
@@ -23,6 +26,12 @@ def is_extended(code: str) -> bool:
     return _EXTENSION.search(code) is not None
 
 
+def defines_quantinuum_gates(folder: Path) -> bool:
+    """Whether the folder has an ``hqslib1.inc`` of the user's own. Quantinuum's is part opaque."""
+    path = folder / "hqslib1.inc"
+    return path.is_file() and "opaque" not in without_comments(decode(path.read_bytes()))
+
+
 def commented_phase(text: str) -> float:
     """The global phase that ``write_circuit`` left in a comment, or else zero."""
     found = re.search(rf"^{PHASE_COMMENT}(-?\d[\d.]*(?:e[-+]?\d+)?)[ \t]*$", text, re.MULTILINE)
@@ -31,11 +40,37 @@ def commented_phase(text: str) -> float:
 
 def read_qasm2(code: str, folder: Path, countable: bool) -> QuantumCircuit:
     """The circuit of a program whose include files lie in ``folder``."""
+    # Qiskit's own ``include`` fails on a file that has an angle in it.
+    pieces = list(_pieces(code, folder, ()))
+    try:
+        return _read_whole("\n".join(text for _, text in pieces), countable)
+    except LineError as error:
+        places = [place for place, _ in pieces]
+        message = re.sub(r"^line (\d+):", lambda m: f"{places[int(m[1]) - 1]}:", str(error))
+        raise LineError(message) from error
+
+
+def _pieces(code: str, folder: Path, open_files: tuple[str, ...]) -> Iterator[tuple[str, str]]:
+    """Each line, or part of one around an included file's lines, after its place in words."""
+    origin = f" of {open_files[-1]}" if open_files else ""
+    number = 1
+    for k, part in enumerate(_INCLUDE.split(code)):  # code and statements take turns
+        name = part.removeprefix("include").removesuffix(";").strip()[1:-1] if k % 2 else None
+        if name in open_files:
+            raise LineError(f"line {number}{origin}: {name!r} includes itself")
+        if name and name != "qelib1.inc" and (folder / name).is_file():
+            inner = without_comments(decode((folder / name).read_bytes()))
+            yield from _pieces(inner, folder, (*open_files, name))
+        else:
+            for line, text in enumerate(part.split("\n"), number):
+                yield f"line {line}{origin}", text
+        number += part.count("\n")
+
+
+def _read_whole(code: str, countable: bool) -> QuantumCircuit:
     _check_sizes(code)
     try:
-        circuit = qasm2.loads(
-            code, include_path=[folder], custom_instructions=_undefined_gates(code, folder)
-        )
+        circuit = qasm2.loads(code, include_path=[], custom_instructions=_undefined_gates(code))
     except qasm2.QASM2ParseError as error:
         message = re.sub(r"^<input>:(\d+),\d+:", r"line \1:", error.message)
         raise LineError(re.sub(r"^(\S+):(\d+),\d+:", r"line \2 of \1:", message)) from error
@@ -52,22 +87,10 @@ def _check_sizes(code: str) -> None:
             raise LineError(f"line {line_at(code, number.start())}: {error}") from error
 
 
-def _with_includes(code: str, folder: Path) -> str:
-    """The code and that of every file that it includes, in any order."""
-    texts, seen = [code], {"qelib1.inc"}
-    for text in texts:  # the list grows on the way
-        for name in set(_INCLUDE.findall(text)) - seen:
-            seen.add(name)
-            if (folder / name).is_file():
-                texts.append(without_comments(decode((folder / name).read_bytes())))
-    return "\n".join(texts)
-
-
-def _undefined_gates(code: str, folder: Path) -> list[qasm2.CustomInstruction]:
+def _undefined_gates(code: str) -> list[qasm2.CustomInstruction]:
     """The known gates whose names the file has not taken for a gate or register of its own."""
-    code = _with_includes(code, folder)
     taken = _BUILT_IN | set(re.findall(r"\b(?:gate|opaque|qreg|creg)\s+(\w+)", code))
-    if "qelib1.inc" in _INCLUDE.findall(code):
+    if re.search(r"""["']qelib1\.inc["']""", code):
         taken |= QELIB1
     known = [
         qasm2.CustomInstruction(name, *gate, builtin=True)
@@ -80,7 +103,17 @@ def _undefined_gates(code: str, folder: Path) -> list[qasm2.CustomInstruction]:
 
 
 def _refuse_opaque_gates(code: str) -> None:
-    for name in re.findall(r"\bopaque\s+(?!delay\b)(\w+)", code):
-        if use := re.search(rf"[;{{}})]\s*({name})\b", code):
-            line = line_at(code, use.start(1))
-            raise LineError(f"line {line}: {name!r} is an opaque gate, so its cost is not known")
+    """Refuse the first call of an opaque gate, or of a gate whose definition holds one."""
+    causes = {name: name for name in re.findall(r"\bopaque\s+(?!delay\b)(\w+)", code)}
+    if not causes:
+        return
+    for definition in _DEFINITION.finditer(code):
+        if used := [name for name in _CALL.findall(definition[0]) if name in causes]:
+            causes[definition[1]] = causes[used[0]]
+    outside = _DEFINITION.sub(lambda match: ";" + "\n" * match[0].count("\n"), code)
+    for call in _CALL.finditer(outside):
+        if call[1] in causes:
+            raise LineError(
+                f"line {line_at(outside, call.start(1))}: {causes[call[1]]!r} is an opaque gate, "
+                "so its cost is not known"
+            )

@@ -3,16 +3,22 @@
 import io
 import os
 import re
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from qiskit import QuantumCircuit, qpy
 from qiskit.exceptions import QiskitError
 
-from .qasm2 import commented_phase, is_extended, read_qasm2
-from .source import decode, without_comments
+from .qasm2 import commented_phase, defines_quantinuum_gates, is_extended, read_qasm2
+from .source import KEYWORDS, LineError, decode, without_comments
 
 QASM2, QASM3, QPY = "OpenQASM 2", "OpenQASM 3", "QPY"
 _INSTRUCTIONS = "store|if_else|switch_case|for_loop|while_loop|break_loop|continue_loop"
+_QASM2_KEYWORDS = frozenset(
+    {"OPENQASM", "include", "qreg", "creg", "gate", "opaque", "if", "measure", "reset", "barrier"}
+    | {"extern", "pragma"}  # so that a refusal names them
+)
 
 
 def read_circuit(path: str | os.PathLike[str]) -> QuantumCircuit:
@@ -50,20 +56,43 @@ def _read_qasm(text: str, folder: Path, countable: bool) -> tuple[QuantumCircuit
     code = without_comments(text)
     if not code.strip():
         raise ValueError("it holds no circuit")
-    # Qiskit would take a gate with one of these names for its own instruction.
-    for name in set(re.findall(rf"\bgate\s+({_INSTRUCTIONS})\b", code)):
-        code = re.sub(rf"\b{name}\b", f"{name}_gate", code)
     version = _version(code)
-    if version == 2 and not is_extended(code):
-        circuit = read_qasm2(code, folder, countable)
-    else:
+    # Qiskit would take a gate with one of these names for its own instruction.
+    code = _renamed(code, re.findall(rf"\bgate\s+({_INSTRUCTIONS})\b", code), "_gate")
+    circuit = _read_plain_qasm2(code, folder, countable) if version == 2 else None
+    if circuit is None:
         from .importer import run_program  # its parser is slow to import
 
+        code = _renamed(code, _keywords_as_names(code, version), "_")
         circuit = run_program(code, folder, version=version, countable=countable)
     if version == 3:
         return circuit, QASM3
     circuit.global_phase += commented_phase(text)
     return circuit, QASM2
+
+
+def _read_plain_qasm2(code: str, folder: Path, countable: bool) -> QuantumCircuit | None:
+    """The circuit, unless it needs Quantinuum's extensions or their native gates."""
+    if not is_extended(code):
+        return read_qasm2(code, folder, countable)
+    if defines_quantinuum_gates(folder):
+        with suppress(LineError):
+            return read_qasm2(code, folder, countable)
+    return None
+
+
+def _keywords_as_names(code: str, version: int) -> Iterable[str]:
+    """Words that OpenQASM 3 reserves, and that version 2 or a draft of 3 left free."""
+    if version == 2:
+        return KEYWORDS - _QASM2_KEYWORDS
+    return re.findall(r"\b(?:qu)?bit\b\s*(?:\[[^\]]*\])?\s*(input|output)\s*[;\[]", code)
+
+
+def _renamed(code: str, names: Iterable[str], suffix: str) -> str:
+    """The code with ``suffix`` after each of the names, outside strings."""
+    if not (choice := "|".join(set(names))):
+        return code
+    return re.sub(rf'("[^"\n]*")|\b(?:{choice})\b', lambda m: m[1] or m[0] + suffix, code)
 
 
 def _version(code: str) -> int:

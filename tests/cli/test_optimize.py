@@ -5,6 +5,7 @@ import pytest
 from qiskit import QuantumCircuit, qasm2, qasm3, qpy
 from qiskit.quantum_info import Operator
 
+from qiskit_fermion_select.files import write_circuit
 from qiskit_fermion_select.files.reading import read_circuit, read_with_format
 from tests.reference import circuits as ref
 from tests.reference.files import QASM3, outcome, unitary
@@ -58,6 +59,8 @@ def test_a_files_own_gate_wins_over_qiskits(run_cli, tmp_path):
         ("", "no circuit"),
         (f"{HEADER}foo q[0];", "'foo'"),
         (f"{HEADER}opaque foo a;\nfoo q[0];", "line 5: 'foo' is an opaque"),
+        (f"{HEADER}opaque foo a; gate g a {{ foo a; }}\ng q[0];", "line 5: 'foo' is an opaque"),
+        (f"{QASM3}qubit q;\nwhile (true) t q;", "line 4: a 'while' loop whose test is always"),
         (f"{QASM3}qubit q; bit c;\nwhile (!c) c = measure q;", "line 4: a 'while' loop"),
         ("OPENQASM 3; qubit q; h", "not OpenQASM 3"),
         ("QISKIT\x0d\x02", "not QPY"),
@@ -123,3 +126,17 @@ def test_classical_logic_keeps_its_order_and_needs_qasm3(optimized):
     _, circuit, err = optimized(f"{program}t q[0]; t q[0];")
     assert outcome(circuit) == {"0100 10101 101"}
     assert "out.qasm is OpenQASM 3" in err
+
+
+def test_an_opaque_gate_that_is_never_reached_does_no_harm(optimized):
+    assert optimized(f"{HEADER}opaque foo a; gate g a {{ foo a; }} t q[0];")[0] == 1
+
+
+def test_a_huge_loop_is_never_unrolled(optimized, tmp_path):
+    t_count, circuit, _ = optimized(
+        f"{QASM3}for int i in [1:100000] for int j in [1:100000] {{ t $0; cx $0, $2; t $0; t $2; }}"
+    )
+    assert t_count == 10**10
+    assert qasm3.load(tmp_path / "out.qasm").count_ops()["for_loop"] == 1
+    with pytest.raises(ValueError, match="a loop that unrolls to over"):
+        write_circuit(circuit, tmp_path / "out.qasm2")

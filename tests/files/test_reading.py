@@ -25,13 +25,18 @@ STATIC = {
         ("cp", pi / 2, 2, 1),
     ],
     "for int i in [1:3] { rx(0.1*i) q[0]; gphase(i); }": [("rx", 0.6, 0), ("phase", 6)],
-    "for int i in [1:3] rx(2*i/2) q[0];": [("rx", 6, 0)],
+    "for int i in [1:3] rx(1.0*i/2) q[0];": [("rx", 3, 0)],
+    "for int i in [1:3] rx(int(i/2)) q[0];": [("rx", 2, 0)],
+    "for int i in [0:3] rx(0.5) q[i/2];": [("rx", 1, 0), ("rx", 1, 1)],
+    'bit[3] s = "011"; for int i in [0:2] if (s[i]) x q[i];': [("x", 0), ("x", 1)],
+    "int i = 0; while (true) { h q[i]; i += 1; if (i == 2) break; }": [("h", 0), ("h", 1)],
+    "while (true) { h q[0]; break; }": [("h", 0)],
     "for float a in {0.5, 1} rx(a/2) q[0];": [("rx", 0.75, 0)],
     "int n = 0; for int i in [0:2] { n += i; } rx(n) q[0];": [("rx", 3, 0)],
     "for int i in [0:2] { if (i == 0) continue; h q[i]; if (i == 1) break; }": [("h", 1)],
     "int i = 0; while (i < 2) { h q[i]; i += 1; }": [("h", 0), ("h", 1)],
     "const int n = 7; const float a = sqrt(n) / 2; rx(a) q[n / 3];": [("rx", sqrt(7) / 2, 2)],
-    "h q[-7 / 4]; x q[-7 % 3];": [("h", 2), ("x", 2)],
+    "h q[-7 / 4]; x q[-7 % 3];": [("h", 1), ("x", 2)],
     "uint[3] k = 14; for int i in [0:2] if (bool(k[i])) x q[i];": [("x", 1), ("x", 2)],
     'const bit[3] s = "011"; for int i in [0:2] if (s[i] == 1) x q[i];': [("x", 0), ("x", 1)],
     "int[2] k = 3; uint[2] m = 1; m[1] = 1; rx(k) q[0]; ry(~m + m) q[1];": [
@@ -64,7 +69,7 @@ STATIC = {
         ("p", -3 * pi / 4, 1),
         ("h", 2),
     ],
-    "pow(0.5) @ p(3*pi/2) q[0]; pow(0.25) @ z q[1];": [("tdg", 0), ("t", 1)],
+    "pow(0.5) @ p(pi/2) q[0]; pow(0.25) @ z q[1];": [("t", 0), ("t", 1)],
     "def f(qubit a, qubit[2] b, float x) { crx(x/2) a, b[1]; } f(q[2], q[0:1], 1);": [
         ("crx", 0.5, 2, 1)
     ],
@@ -129,6 +134,8 @@ DYNAMIC = {
     "c = measure q; int k = int(c); c = 0; if (k == 2) x q[0]; c = measure q;": "11",
     "for int i in [0:4] { x q[0]; c = measure q; if (c[0]) break; x q[1]; }": "11",
     "c = measure q; while (c != 1) { x q; c = measure q; }": "01",
+    "while (true) { x q[0]; c = measure q; if (!c[0]) break; }": "10",
+    'bit[1] b = "1"; if (b) x q[0]; b = measure q[1]; c = measure q;': "111",
 }
 
 
@@ -149,7 +156,6 @@ def test_dynamic_programs(read_text, rewritten, program):
         ("foo q[0];", "'foo' is not defined"),
         ("h r;", "'r' is not declared"),
         ("h q[2];", "index 2 is out of range"),
-        ("h q[0:2];", "index 2 is out of range"),
         ("for int i in [0:2] h q[i];", "index 2 is out of range"),
         ("cx q[0], q[0];", "same qubit twice"),
         ("cx q[0];", "takes 2 qubits"),
@@ -166,7 +172,6 @@ def test_dynamic_programs(read_text, rewritten, program):
         ("const int k = 1; k = 2;", "cannot be assigned"),
         ("bit c;", "declared twice"),
         ("x $0;", "physical"),
-        ("h q[1:0];", "slice is empty"),
         ("if (bool(c)[0]) x q;", "cannot be indexed"),
         ("c[0] = measure q;", "2 qubits are measured into 1"),
         ("extern f(bit) -> bit; c[0] = f(c[1]);", "'extern'"),
@@ -194,14 +199,62 @@ def test_refusals_name_the_construct_and_its_line(read_text, capfd, statement, c
     assert capfd.readouterr() == ("", "")
 
 
-def test_doubtful_constructs_warn(read_text):
-    with pytest.warns(UserWarning, match="line 4: .*1/2 is 0"):
-        circuit = read_text(f"{QASM3}qubit q;\nrx(3/2) q;")
-    assert circuit.data[0].params == [1]
+@pytest.mark.parametrize(
+    ("program", "warning", "expected"),
+    [
+        ("rx(3/2) q[0];", "1/2 is 0", [("rx", 1, 0)]),
+        ("rx(-3/2) q[0];", "1/2 is 0", [("rx", -2, 0)]),
+        ("for int i in [1:3] rx(i/2) q[0];", "divides as a real", [("rx", 3, 0)]),
+        ("for int i in [1:2] rx(i/2) q[i];", "1/2 is 0", [("rx", 1, 2)]),
+        ("h q[1:3];", "cut to fit", [("h", 1), ("h", 2)]),
+        ("cx q[5:-1:1], q[0];", "cut to fit", [("cx", 2, 0), ("cx", 1, 0)]),
+        ("h q[2:1]; barrier q[2:1];", "empty", []),
+        ("pow(0.5) @ p(3*pi/2) q[0];", "principal", [("tdg", 0)]),
+        ("for int i in [3:4] pow(0.5) @ p(i) q[0];", "principal", [("p", 3.5 - pi, 0)]),
+    ],
+)
+def test_doubtful_constructs_warn(read_text, program, warning, expected):
+    with pytest.warns(UserWarning, match=f"line 4: .*{warning}") as caught:
+        circuit = read_text(f"{QASM3}qubit[3] q;\n{program}")
+    assert len(caught) == 1
+    assert unitary(circuit) == Operator(built(3, expected))
+
+
+def test_a_file_of_built_in_gates_is_not_brakets(read_text):
+    with pytest.warns(UserWarning, match="1/2 is 0"):
+        assert read_text("OPENQASM 3; qubit q; U(3/2, 0, 0) q;").data[0].params == [1, 0, 0]
+
+
+def test_one_qubit_is_measured_into_many_bits_as_in_qiskit(read_text):
+    with pytest.warns(UserWarning, match="each of 2 bits"):
+        assert outcome(read_text(f"{QASM3}qubit q; bit[2] c; x q; c = measure q;")) == {"11"}
+
+
+def test_an_endless_loop_is_kept(read_text, rewritten):
+    circuit = read_text(f"{QASM3}qubit q; while (true) {{ t q; while (true) x q; }}")
+    assert rewritten(circuit).count_ops() == circuit.count_ops() == {"while_loop": 1}
+
+
+@pytest.mark.parametrize(
+    "program",
+    [
+        f"{QASM3}qubit input; bit output; x input; output = measure input;",
+        f"{QASM2}qreg in[1]; creg bit[1]; gate g(angle) a {{ rx(angle) a; }}"
+        "if(bit[0]==0) g(pi) in; measure in -> bit;",
+    ],
+)
+def test_names_that_were_reserved_later(read_text, program):
+    assert outcome(read_text(program)) == {"1"}
+
+
+def test_a_users_own_hqslib1_wins(tmp_path, read_text):
+    (tmp_path / "hqslib1.inc").write_text("gate x a { U(1,0,0) a; }")
+    circuit = read_text('OPENQASM 2.0; include "hqslib1.inc"; qreg q[1]; x q[0];')
+    assert Operator(circuit) == Operator(built(1, [("ry", 1, 0)]))
 
 
 def test_a_loop_that_needs_no_unrolling_is_kept(read_text):
-    circuit = read_text(f"{QASM3}qubit q; for int i in [1:1000000000] {{ rx(0.1*i) q; }}")
+    circuit = read_text(f"{QASM3}qubit q; for int i in [1:1000000000] {{ rx(pi*i/4) q; }}")
     assert circuit.data[0].operation.params[0] == range(1, 10**9 + 1)
 
 
@@ -217,9 +270,14 @@ def test_inputs_are_parameters_even_if_unused(read_text):
 @pytest.mark.parametrize("header", [QASM2, QASM3])
 def test_included_files(tmp_path, read_text, header):
     (tmp_path / "outer.inc").write_text('include "inner.inc";\ngate g a,b { swap a,b; sx a; }')
-    (tmp_path / "inner.inc").write_text("gate swap a,b { cz a,b; }")
+    (tmp_path / "inner.inc").write_text("gate swap a,b { cz a,b; rx(pi/3) b; }")
     circuit = read_text(f'{header}include "outer.inc";\nqreg p[2];\ng p[0],p[1];')
-    assert Operator(circuit) == Operator(built(2, [("cz", 0, 1), ("sx", 0)]))
+    assert Operator(circuit) == Operator(built(2, [("cz", 0, 1), ("rx", pi / 3, 1), ("sx", 0)]))
+    with pytest.raises(ValueError, match=r"qasm: line 5: .*'nothing'"):
+        read_text(f'{header}include "outer.inc";\nqreg p[2];\nnothing p[0];')
+    (tmp_path / "inner.inc").write_text('include "outer.inc";')
+    with pytest.raises(ValueError, match="includes itself"):
+        read_text(f'{header}include "outer.inc";')
     (tmp_path / "inner.inc").write_text("\ngate swap a,b { nothing a,b; }")
     with pytest.raises(ValueError, match=r"line 2 of inner\.inc: .*'nothing'"):
         read_text(f'{header}include "outer.inc";\nqreg p[2];\ng p[0],p[1];')

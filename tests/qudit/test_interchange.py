@@ -165,3 +165,10 @@ def test_bad_files_are_refused(tmp_path, text, message):
     (tmp_path / "bad.json").write_text(text)
     with pytest.raises(ValueError, match=f"bad.json: .*{message}"):
         QuditCircuit.load(tmp_path / "bad.json")
+
+
+def test_damaged_cirq_json_is_refused(tmp_path):
+    pytest.importorskip("cirq")
+    (tmp_path / "c.json").write_text('{"cirq_type": "REF", "key": 1}')
+    with pytest.raises(ValueError, match="not JSON that this Cirq reads"):
+        QuditCircuit.load(tmp_path / "c.json")

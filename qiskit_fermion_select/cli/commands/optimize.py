@@ -112,10 +112,19 @@ def _warn_of_device(before: "QuantumCircuit", after: "QuantumCircuit", max_ancil
 
 def _couplings(circuit: "QuantumCircuit") -> set[frozenset[int]]:
     """The pairs of qubits that share a two-qubit gate, once all gates are written out."""
-    from ...resources import elementary_steps
+    from ...resources.steps import Loop, folded_steps
 
-    steps = elementary_steps(circuit, range(circuit.num_qubits + circuit.num_clbits))
-    return {frozenset(wires) for (_, _, two_qubit, _), wires in steps if two_qubit}
+    pairs = set()
+    pending = list(folded_steps(circuit, range(circuit.width())))
+    while pending:
+        step = pending.pop()
+        if isinstance(step, Loop):
+            pending += step.steps
+            continue
+        (_, _, two_qubit, _), wires = step
+        if two_qubit:
+            pairs.add(frozenset(wires))
+    return pairs
 
 
 def _write(circuit: "QuantumCircuit", path: Path, prefer_qasm2: bool) -> None:

@@ -13,6 +13,8 @@ from ..qasm2 import PHASE_COMMENT
 from .definitions import Definitions, inner_wires, is_gate, statements
 from .names import Names, in_order
 
+_MAX_UNROLLED = 10_000_000
+
 
 def qasm2_text(circuit: QuantumCircuit) -> str:
     """``circuit`` as OpenQASM 2, with a warning for what other readers will not see."""
@@ -45,6 +47,7 @@ class _Writer:
         names = Names(2)
         self.definitions = Definitions(2, names)
         self.phase: Any = 0
+        self._passes = 1  # of all the loops around the block that is being written
         self.notes: list[str] = []
         self.declarations: list[str] = []
         self.wires: dict[Any, str] = {}
@@ -85,16 +88,25 @@ class _Writer:
             elif isinstance(instruction.operation, IfElseOp):
                 yield from self._branch(instruction, around)
             elif isinstance(instruction.operation, ForLoopOp):
-                values, index, body = instruction.operation.params
-                for value in values:
-                    bound = body.assign_parameters({index: value} if index else {}, strict=False)
-                    yield from self.block(bound, inner_wires(body, instruction, around))
+                yield from self._unrolled(instruction, around)
             elif instruction.name == "delay" and instruction.operation.unit == "dt":
                 if (opaque := "opaque delay(dt) wire0;") not in self.definitions.lines:
                     self.definitions.lines.append(opaque)
                 yield f"delay({instruction.params[0]}) {qubits[0]};"
             else:
                 raise ValueError(f"it has the instruction {instruction.name!r}")
+
+    def _unrolled(self, instruction: CircuitInstruction, wires: Mapping[Any, str]) -> Iterator[str]:
+        """A ``for`` loop, pass by pass."""
+        values, index, body = instruction.operation.params
+        outer, self._passes = self._passes, self._passes * len(values)
+        if self._passes * len(body) > _MAX_UNROLLED:
+            raise ValueError(f"it has a loop that unrolls to over {_MAX_UNROLLED:,} statements")
+        inner = inner_wires(body, instruction, wires)
+        for value in values:
+            bound = body if index is None else body.assign_parameters({index: value}, strict=False)
+            yield from self.block(bound, inner)
+        self._passes = outer
 
     def _branch(self, instruction: CircuitInstruction, wires: Mapping[Any, str]) -> Iterator[str]:
         """An ``if`` holds one statement, so each statement repeats the test."""

@@ -39,9 +39,18 @@ def evaluate(node: Any, state: State) -> Any:
         case ast.BinaryExpression(op, left, right) if op.name in ("&&", "||"):
             return _logical(op.name == "&&", left, right, state)
         case ast.BinaryExpression(op, left, right):
-            return binary(op.name, evaluate(left, state), _second_operand(right, state), state)
+            value = binary(op.name, evaluate(left, state), _second_operand(right, state), state)
+            if op.name == "/" and isinstance(value, ParameterExpression) and _is_whole(node, state):
+                state.note(
+                    "this loop's index divides as a real number, as in Qiskit, where OpenQASM 3 "
+                    "would cut the fraction off; write i/2.0 or int(i/2) to say which is meant"
+                )
+            return value
         case ast.Cast(kind, argument):
-            return cast(kind, evaluate(argument, state), state)
+            before, value = state.fractions_cut, evaluate(argument, state)
+            if isinstance(kind, ast.IntType | ast.UintType):  # then the fraction is meant to go
+                state.fractions_cut = before
+            return cast(kind, value, state)
         case ast.FunctionCall():
             return state.call(node, None)
         case ast.BitstringLiteral(value, width):
@@ -112,9 +121,7 @@ def binary(symbol: str, left: Any, right: Any, state: State) -> Any:
             raise ValueError("'^' is ambiguous here: a power in OpenQASM 2, XOR in its extensions")
     elif symbol == "/" and isinstance(left, int) and isinstance(right, int):
         state.fractions_cut += left % right != 0
-        return static.quotient(left, right)
-    elif symbol == "/" and _may_be_integer(left, state) and _may_be_integer(right, state):
-        raise ValueError("a loop's index must be known before it is divided")
+        return left // right
     return static.binary(symbol, left, right)
 
 
@@ -191,11 +198,18 @@ def _logical(is_and: bool, left: Any, right: Any, state: State) -> bool | expr.E
     return (expr.logic_and if is_and else expr.logic_or)(first, second)
 
 
-def _may_be_integer(value: Any, state: State) -> bool:
-    """Whether the value is an integer, or is made of the indices of kept loops, which are."""
-    if isinstance(value, ParameterExpression):
-        return value.parameters.isdisjoint(state.declared.parameters) and not state.in_gate
-    return isinstance(value, int)
+def _is_whole(node: Any, state: State) -> bool:
+    """Whether an expression is made only of integers and of the indices of kept loops."""
+    match node:
+        case ast.BinaryExpression(_, left, right):
+            return _is_whole(left, state) and _is_whole(right, state)
+        case ast.UnaryExpression(_, operand):
+            return _is_whole(operand, state)
+        case ast.Identifier(name) if name in state.scope and not state.in_gate:
+            symbol = state.scope[name]
+            is_index = symbol.kind is None and symbol.depth > 0
+            return is_index or isinstance(symbol.value, int)
+    return isinstance(node, ast.IntegerLiteral)
 
 
 def _range(node: ast.RangeDefinition, length: int | None, state: State) -> range:
@@ -206,16 +220,25 @@ def _range(node: ast.RangeDefinition, length: int | None, state: State) -> range
     ends = []
     for end, default in zip((node.start, node.end), (0, -1) if step > 0 else (-1, 0), strict=True):
         value = default if end is None else integer(evaluate(end, state), "the end of a range")
-        ends.append(value if length is None else position(value, length))
+        ends.append(value + length if length is not None and value < 0 else value)
     return range(ends[0], ends[1] + (1 if step > 0 else -1), step)
+
+
+def _slice(node: ast.RangeDefinition, length: int, state: State) -> Sequence[int]:
+    """The places of a range that an array has. Like Qiskit, it forgives any others."""
+    asked = _range(node, length, state)
+    if asked and not (0 <= asked[0] < length and 0 <= asked[-1] < length):
+        state.note(f"a slice includes its end, so this one is cut to fit a size of {length}")
+        return [place for place in range(length) if place in asked][:: 1 if asked.step > 0 else -1]
+    if not asked:
+        state.note("this slice is empty; one that runs backwards is written q[3:-1:0]")
+    return asked
 
 
 def _places(index: Any, length: int, state: State) -> int | Sequence[int]:
     """The place that an index picks, or the places that a range or set does."""
     if isinstance(index, ast.RangeDefinition):
-        if not (places := _range(index, length, state)):
-            raise ValueError("a slice is empty; one that runs backwards is written q[3:-1:0]")
-        return places
+        return _slice(index, length, state)
     if isinstance(index, ast.DiscreteSet):
         return [position(value, length) for value in evaluate(index, state)]
     return position(evaluate(index, state), length)

@@ -11,7 +11,9 @@ from . import dynamic
 from .expressions import cast, condition, evaluate, loop_values
 from .state import State
 from .steps import Box, Branch, For, Jump, Step, While
+from .syntax import walk
 from .values import Duration, describe, integer, is_dynamic
+from .variables import written_names
 
 MAX_PASSES = 1_000_000
 
@@ -61,7 +63,8 @@ def run_for(node: ast.ForInLoop, state: State) -> None:
 
 
 def run_while(node: ast.WhileLoop, state: State) -> None:
-    """Unroll a static ``while`` loop, and keep a dynamic one."""
+    """Unroll a static ``while`` loop, and keep one that is dynamic or endless."""
+    may_end = _may_end_statically(node.block, state)
 
     def test() -> bool | expr.Expr:
         before = len(state.steps)
@@ -71,12 +74,13 @@ def run_while(node: ast.WhileLoop, state: State) -> None:
         return value
 
     def passes() -> Iterator[dict[str, Any]]:
-        while (value := test()) is True:
+        while (value := test()) is True and may_end:
             yield {}
         if value is not False:
             if state.countable:
-                raise ValueError("a 'while' loop on measured bits has no known cost")
-            state.steps.append(While(value, _kept_block("while", node.block, state)))
+                cause = "whose test is always true" if value is True else "on measured bits"
+                raise ValueError(f"a 'while' loop {cause} has no known cost")
+            state.steps.append(While(expr.lift(value), _kept_block("while", node.block, state)))
 
     _unroll(node.block, passes(), state)
 
@@ -113,6 +117,16 @@ def duration(node: Any, state: State) -> Duration:
     if length.value < 0 or (length.unit == "dt" and length.value % 1):
         raise ValueError(f"{length.value:g}{length.unit} is not a possible duration")
     return Duration(int(length.value), "dt") if length.unit == "dt" else length
+
+
+def _may_end_statically(body: list[Any], state: State) -> bool:
+    """Whether the body may change a static variable, or leave its loop with no test of a bit."""
+    kinds = {type(node) for node in walk(body)}
+    changed = state.written if ast.FunctionCall in kinds else written_names(body)
+    values = [state.scope[name].value for name in changed if name in state.scope]
+    if ast.ReturnStatement in kinds or not all(map(is_dynamic, values)):
+        return True
+    return ast.BreakStatement in kinds and not values and ast.QuantumMeasurement not in kinds
 
 
 def _kept_block(

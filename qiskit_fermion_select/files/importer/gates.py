@@ -111,7 +111,8 @@ class Gates:
             if keyword == "inv":
                 gate = gate.inverse()
             elif keyword == "pow":
-                gate = _power(gate, static.number(real(argument, self._state), "a power"))
+                exponent = static.number(real(argument, self._state), "a power")
+                gate = _power(gate, exponent, self._state)
             else:
                 count = 1 if argument is None else evaluate(argument, self._state)
                 gate = _controlled(gate, integer(count, "a number of controls"), keyword == "ctrl")
@@ -162,7 +163,7 @@ def _controlled(gate: Gate, count: int, on_one: bool) -> Gate:
     return gate.control(count, ctrl_state=None if on_one else 0, annotated=False)
 
 
-def _power(gate: Gate, exponent: float) -> Gate:
+def _power(gate: Gate, exponent: float, state: State) -> Gate:
     if isinstance(gate, GlobalPhaseGate):
         angle = gate.params[0]
         if not exponent.is_integer():
@@ -172,7 +173,9 @@ def _power(gate: Gate, exponent: float) -> Gate:
     if exponent.is_integer():
         return gate.power(exponent) if has_formula else _repeated(gate, int(exponent))
     if gate.is_parameterized() or gate.num_qubits > _MAX_MATRIX_QUBITS:
-        if has_formula:
+        symbols = {symbol for p in gate.params for symbol in getattr(p, "parameters", ())}
+        if has_formula and symbols <= set(state.declared.parameters):  # no loop's index
+            state.note("a fractional power of a rotation by an input scales its angle")
             return gate.power(exponent)
         raise ValueError(
             f"a fractional power needs a gate on at most {_MAX_MATRIX_QUBITS} qubits, with no input"
@@ -180,6 +183,8 @@ def _power(gate: Gate, exponent: float) -> Gate:
     # The language takes the principal power, which p(a) ** k = p(a * k) is only for small a.
     matrix = Operator(gate).power(exponent, assume_unitary=True).data
     named = [*([gate.power(exponent)] if has_formula else []), *_fixed_gates(gate.num_qubits)]
+    if has_formula and not _equal(matrix, named[0]):
+        state.note("this power is the principal one, where Qiskit would scale the angle")
     return next((g for g in named if _equal(matrix, g)), None) or UnitaryGate(matrix)
 
 

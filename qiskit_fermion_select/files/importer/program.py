@@ -19,7 +19,7 @@ from .state import BecomesDynamic, State
 from .steps import Apply, Wait, build_circuit
 from .subroutines import Subroutines
 from .syntax import line_of, parse, walk
-from .values import Bits, Qubits, describe
+from .values import Bits, Duration, Qubits, describe
 
 _UNSUPPORTED = {
     "CalibrationGrammarDeclaration": "'defcalgrammar' (pulses)",
@@ -39,13 +39,14 @@ def run_program(code: str, folder: Path, *, version: int, countable: bool) -> Qu
     if statements and isinstance(statements[-1], ast.EndStatement):
         statements.pop()
     has_includes = any(isinstance(node, ast.Include) for node in statements)
-    defines_gates = any(isinstance(node, ast.QuantumGateDefinition) for node in statements)
+    is_braket = not has_includes and _calls_undefined_gates(statements)
+    written = variables.written_names(statements)
     dynamic: set[int] = set()
     while True:
         program = _Program(version, countable, dynamic, origins)
+        program.state.is_braket, program.state.written = is_braket, written
         if not has_includes:
             program.gates.known.update(BRAKET)
-            program.state.is_braket = not defines_gates
         try:
             program.run(statements)
             break
@@ -54,6 +55,13 @@ def run_program(code: str, folder: Path, *, version: int, countable: bool) -> Qu
     for message, line in program.state.notes.items():
         warnings.warn(f"line {line}: {message}", stacklevel=5)
     return build_circuit(program.state.declared, program.state.steps)
+
+
+def _calls_undefined_gates(statements: list[Any]) -> bool:
+    """Whether the program defines no gate, and yet calls more than the built-in ``U``."""
+    if any(isinstance(node, ast.QuantumGateDefinition) for node in statements):
+        return False
+    return any(isinstance(n, ast.QuantumGate) and n.name.name != "U" for n in walk(statements))
 
 
 def _with_includes(
@@ -123,9 +131,9 @@ class _Program:
             case ast.QuantumReset(operand):
                 state.steps += [Apply(Reset(), (qubit,)) for qubit in self._qubits([operand])]
             case ast.QuantumBarrier(operands):
-                state.steps.append(Wait(None, self._qubits(operands)))
+                self._wait(None, operands)
             case ast.DelayInstruction(length, operands):
-                state.steps.append(Wait(flow.duration(length, state), self._qubits(operands)))
+                self._wait(flow.duration(length, state), operands)
             case ast.QuantumNop(operands):
                 self._qubits(operands)
             case ast.ClassicalAssignment():
@@ -193,6 +201,11 @@ class _Program:
     def _qubits(self, operands: list[Any]) -> list[int]:
         every = (qubit for node in operands for qubit in qubits(node, self.state).items)
         return list(dict.fromkeys(every))
+
+    def _wait(self, length: Duration | None, operands: list[Any]) -> None:
+        """No operands mean all qubits, but an empty slice means none."""
+        if (named := self._qubits(operands)) or not operands:
+            self.state.steps.append(Wait(length, named))
 
     def _run_alias(self, name: str, node: Any) -> None:
         state = self.state

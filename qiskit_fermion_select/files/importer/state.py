@@ -49,6 +49,7 @@ class State:
             else the keyword of a block that is kept as Qiskit's control flow.
         is_braket: Whether the file looks like Braket's, in whose angles ``1/2`` is a half.
         divides_reals: Whether such an angle is being evaluated.
+        written: The names that some statement assigns to, measures into or gives an alias.
         lent: The bits that the running subroutines hold under other names.
         passes: The passes that unrolled loops have made.
         fractions_cut: The divisions of integers that have left a remainder.
@@ -67,6 +68,7 @@ class State:
     is_braket: bool = False
     divides_reals: bool = False
     in_gate: bool = False
+    written: frozenset[str] = frozenset()
     lent: frozenset[Clbit] = frozenset()
     passes: int = 0
     fractions_cut: int = 0
@@ -99,16 +101,19 @@ class State:
         finally:
             vars(self).update(before)
 
-    def checkpoint(self) -> tuple[int, int, int]:
+    def checkpoint(self) -> tuple[int, int, int, int]:
         """How much is declared, for ``roll_back``."""
-        return len(self.declared.wires), len(self.declared.variables), len(self._names)
+        declared = self.declared
+        return len(declared.wires), len(declared.variables), len(self._names), len(self.notes)
 
-    def roll_back(self, checkpoint: tuple[int, int, int]) -> None:
-        """Forget the bits, variables and names that were added to the circuit since then."""
-        num_wires, num_variables, num_names = checkpoint
+    def roll_back(self, checkpoint: tuple[int, int, int, int]) -> None:
+        """Forget the bits, variables, names and warnings that were added since then."""
+        num_wires, num_variables, num_names, num_notes = checkpoint
         del self.declared.wires[num_wires:], self.declared.variables[num_variables:]
         while len(self._names) > num_names:
             self._names.popitem()
+        while len(self.notes) > num_notes:
+            self.notes.popitem()
 
     def inner_scope(self) -> ChainMap[str, Symbol]:
         """The scope inside braces."""

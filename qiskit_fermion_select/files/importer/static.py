@@ -104,19 +104,12 @@ def binary(symbol: str, left: Any, right: Any) -> Any:
     if symbol in _ARITHMETIC:
         return number(_ARITHMETIC[symbol](left, right), f"the result of {symbol!r}")
     if symbol == "%":
-        remainder = abs(left) % abs(right)
-        return -remainder if left < 0 else remainder  # as in C, to which the language defers
+        return left % right
     result = _BITWISE[symbol](integer(left, role), integer(right, role))
     if isinstance(left, Word) and (symbol in ("<<", ">>") or isinstance(right, Word)):
         shifted = symbol in ("<<", ">>")
         return Word(result, left.width if shifted else max(left.width, right.width))
     return result
-
-
-def quotient(left: int, right: int) -> int:
-    """The division of integers, which rounds towards zero."""
-    size = abs(left) // abs(right)
-    return size if (left < 0) == (right < 0) else -size
 
 
 def call(name: str, arguments: list[Any]) -> Any:

@@ -1,8 +1,8 @@
 """Code to statements, by the reference parser, with a short cut for plain gate calls.
 
-The parser takes about a millisecond for a statement, and large files are nearly all plain calls such as
-``rz(0.25*pi) q[3];``. So each run of those is read by regular expressions, and the parser sees one
-placeholder for it.
+The parser takes about a millisecond for a statement, and large files are nearly all plain calls
+such as ``rz(0.25*pi) q[3];``. So each run of those is read by regular expressions, and the parser
+sees one placeholder for it.
 """
 
 import re

@@ -12,12 +12,28 @@ from . import dynamic, static
 from .expressions import binary, cast, evaluate, lookup, position, qubits, size_of, value_for
 from .state import BecomesDynamic, State, Symbol
 from .steps import Apply
+from .syntax import walk
 from .values import Bits, Word, describe, integer, is_dynamic
+
+
+def written_names(statements: list[Any]) -> frozenset[str]:
+    """The names that a program assigns to, measures into or gives an alias, in any scope."""
+    targets: list[Any] = []
+    for node in walk([node for node in statements if not isinstance(node, ast.QuantumGate)]):
+        if isinstance(node, ast.ClassicalAssignment):
+            targets.append(node.lvalue)
+        elif isinstance(node, ast.QuantumMeasurementStatement):
+            targets.append(node.target)
+        elif isinstance(node, ast.AliasStatement):
+            targets.append(node.value)
+    return frozenset(node.name for node in walk(targets) if isinstance(node, ast.Identifier))
 
 
 def declare(name: str, kind: Any, initial: Any, state: State) -> None:
     """Run the declaration of a variable, whose first value is the expression ``initial``."""
-    if isinstance(kind, ast.BitType):
+    if _is_constant_bits(name, kind, initial, state):
+        state.define(name, cast(kind, evaluate(initial, state), state))
+    elif isinstance(kind, ast.BitType):
         bits = state.new_bits(name, size_of(kind, state))
         if initial is not None:
             runs_once = {"for", "while"}.isdisjoint(state.blocks)
@@ -102,6 +118,9 @@ def assign_bits(target: Bits, source: Any, state: State, are_zero: bool = False)
     """Give bits the value of the expression, call or measurement ``source``."""
     if isinstance(source, ast.QuantumMeasurement):
         measured = qubits(source.qubit, state).items
+        if len(measured) == 1 < len(target.items):
+            state.note(f"one qubit is measured into each of {len(target.items)} bits, as in Qiskit")
+            measured = [*measured] * len(target.items)
         if len(measured) != len(target.items):
             raise ValueError(f"{len(measured)} qubits are measured into {len(target.items)} bits")
         for qubit, bit in zip(measured, target.items, strict=True):
@@ -134,6 +153,15 @@ def store_bits(target: Bits, value: Any, state: State, are_zero: bool = False) -
             _store(expr.lift(bit), expr.lift(source), state)
     else:
         raise ValueError("a part of a register can only be given a number or other bits")
+
+
+def _is_constant_bits(name: str, kind: Any, initial: Any, state: State) -> bool:
+    """Whether a declaration is of bits that hold a literal for good, such as an oracle's secret."""
+    if not isinstance(kind, ast.BitType) or name in state.written:
+        return False
+    if isinstance(initial, ast.BitstringLiteral):
+        return initial.width == (size_of(kind, state) or 1)
+    return isinstance(initial, ast.IntegerLiteral | ast.BooleanLiteral)
 
 
 def _writable(node: Any, state: State) -> Symbol:

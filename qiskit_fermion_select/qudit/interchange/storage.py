@@ -39,8 +39,7 @@ def load(path: Path) -> QuditCircuit:
     try:
         data = json.loads(content, object_pairs_hook=_without_repeats)  # UTF-8, 16 or 32
         if isinstance(data, dict) and "cirq_type" in data:
-            cirq = import_extra("cirq", "cirq")
-            return QuditCircuit.from_cirq(cirq.read_json(json_text=json.dumps(data)))
+            return QuditCircuit.from_cirq(_cirq_object(data))
         return _circuit(data)
     except json.JSONDecodeError as error:
         raise ValueError(f"{path}: line {error.lineno}: not JSON: {error.msg}") from error
@@ -48,6 +47,14 @@ def load(path: Path) -> QuditCircuit:
         raise ValueError(f"{path}: not a qudit circuit in JSON") from error
     except (ValueError, TypeError) as error:
         raise ValueError(f"{path}: {error}") from error
+
+
+def _cirq_object(data: dict[str, Any]) -> Any:
+    cirq = import_extra("cirq", "cirq")
+    try:
+        return cirq.read_json(json_text=json.dumps(data))
+    except Exception as error:  # a damaged file fails in many ways
+        raise ValueError(f"not JSON that this Cirq reads: {error}") from error
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
