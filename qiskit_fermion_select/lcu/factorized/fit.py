@@ -39,7 +39,7 @@ class FitDraft:
         vectors = 0.39 * math.sqrt(size) * strictness * self._rank()
         self._groups = math.ceil(vectors / self._filled)
         self._signs = np.ones((0, 0))
-        self._rounds = min(max(size // 3, 1), 5)  # of descent, at each slack
+        self._rounds = min(max(size // 3, 2), 5)  # of descent, at each slack
 
     def _rank(self) -> int:
         """The squares that it takes, by how many eigenvalues of the quadratic part matter."""
