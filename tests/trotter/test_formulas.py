@@ -134,11 +134,21 @@ def test_the_mean_field_keeps_the_determinants_energy():
     assert found.state_error == pytest.approx(1e-3 * spread, rel=1e-3)
 
 
-def test_a_parameter_is_refused_where_qiskit_would_lose_its_factor():
-    h = FermionHamiltonian.from_terms({"+_0 -_1": 1e-18, "+_1 -_0": 1e-18})
-    with pytest.raises(ValueError, match="units"):
-        trotter_circuit(h, Parameter("t"))
-    assert distance(trotter_circuit(h, 7e17), h, 7e17) < 1e-12
+@pytest.mark.parametrize("unit", [1e-13, 4.36e-18, 1e-34])
+@pytest.mark.parametrize(
+    "options", [{}, {"schedule": "low_rank"}, {"controls": 1}, {"controls": 1, "ancillas": True}]
+)
+def test_the_unit_of_energy_does_not_matter(unit, options):
+    def action(circuit):
+        return aer.evolve(circuit, np.r_[0, 0, 0, 0, 0, 0, 0, 1, np.zeros(size - 8)])
+
+    h = hubbard(1, 2) + FermionHamiltonian.from_terms({"": 0.3}, 4)
+    plain = trotter_circuit(h, -0.7, **options)
+    size = 2**plain.num_qubits
+    number = trotter_circuit(unit * h, -0.7 / unit, **options)
+    free = trotter_circuit(unit * h, 2 * Parameter("t"), **options)
+    for circuit in (number, free.assign_parameters([-0.35 / unit])):
+        assert np.allclose(action(circuit), action(plain))
 
 
 @pytest.mark.parametrize(

@@ -12,9 +12,9 @@ from .frame import Frame
 from .rotations import Clock, emit_constant, plain_stage
 from .rounds import parallel_stage
 
-_LEAST_FACTOR = 1e-15
-_MATTERS = 1e-9
-"""A term matters if it is more than this share of the largest."""
+_LEAST_FACTOR = 1e-12
+"""Qiskit takes a ``Parameter``'s factor below about 1e-15 for zero, also after halving it."""
+_SAFE_FACTOR = 2.0**-30
 
 Piece = tuple[list[Op], float | None]
 """Gates, and the share of the time that multiplies their angles, unless these are fixed."""
@@ -30,34 +30,30 @@ def check_size(gates: int) -> None:
         )
 
 
-def _check_factors(factors: list[float]) -> None:
-    """Refuse to multiply a ``Parameter`` by a factor that matters and that Qiskit would lose."""
-    lost = max((factor for factor in factors if factor < _LEAST_FACTOR), default=0.0)
-    if lost > _MATTERS * max(factors, default=0.0):
-        raise ValueError(
-            f"with a Parameter as the time, an angle would be {lost:.1e} times it, and Qiskit "
-            f"loses factors below {_LEAST_FACTOR:g}; give the Hamiltonian in units that bring its "
-            "coefficients near 1, or the time as a number"
-        )
+def _angle(factor: float, time: Any) -> Any:
+    """``factor * time``, in a form that keeps a tiny factor on a ``Parameter``."""
+    while not isinstance(time, float) and 0 < abs(factor) < _LEAST_FACTOR:
+        # The powers keep Qiskit from multiplying the factors together again.
+        factor, time = factor / _SAFE_FACTOR, (_SAFE_FACTOR * time**1.0) ** 1.0
+    return factor * time
 
 
 def scaled(pieces: Iterable[Piece], phase: float, time: Any) -> GateList:
     """The pieces at this time, with a global phase that is given for unit time."""
-    gates = GateList(global_phase=phase * time if phase else 0.0)
+    gates = GateList(global_phase=_angle(phase, time) if phase else 0.0)
     # Most formulas repeat their weights. An entry keeps its piece alive, so that no id returns.
     made: dict[tuple[int, float], tuple[list[Op], list[Op]]] = {}
     for ops, share in pieces:
         if share is not None:
             if (key := (id(ops), share)) not in made:
-                scale = share * time
-                timed = [op if op.angle is None else Op(*op[:2], op.angle * scale) for op in ops]
+                timed = [
+                    op if op.angle is None else Op(*op[:2], _angle(op.angle * share, time))
+                    for op in ops
+                ]
                 made[key] = ops, timed
             ops = made[key][1]
         gates.ops += ops
         check_size(len(gates))
-    if not isinstance(time, float):
-        angles = ((share, op.angle) for (_, share), (ops, _) in made.items() for op in ops)
-        _check_factors([abs(phase), *(abs(share * angle) for share, angle in angles if angle)])
     return gates
 
 

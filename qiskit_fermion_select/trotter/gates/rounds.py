@@ -1,6 +1,5 @@
 """A stage's rotations in parallel rounds: with ancillas, each round is one layer of rotations."""
 
-import math
 from collections.abc import Iterator, Sequence
 from itertools import combinations, count
 from typing import NamedTuple
@@ -29,8 +28,11 @@ def _halve(terms: Terms, a: int, b: int) -> tuple[Terms, bool] | None:
     kept = [
         (wires, value, values[frozenset(wires) ^ {a, b}]) for wires, value in terms if a in wires
     ]
+    # A small term has the rounding errors of large ones, unless it is the unit that is small.
+    largest = max(map(abs, values.values()), default=0.0)
+    rounding = max(1e-13 * largest, min(1e-15, 1e-6 * largest))
     for sign in (1, -1):
-        if all(math.isclose(x, sign * y, rel_tol=1e-13, abs_tol=1e-15) for _, x, y in kept):
+        if all(abs(x - sign * y) <= rounding for _, x, y in kept):
             return [(wires, x + sign * y) for wires, x, y in kept], sign == 1
     return None
 
