@@ -1,5 +1,6 @@
 """The cost of a Trotter circuit, without building it."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import astuple, dataclass, replace
 from itertools import chain
@@ -7,13 +8,14 @@ from math import comb
 
 import numpy as np
 
-from .._checks import TooLargeError, check_int
+from .._checks import TooLargeError, check_int, check_real
 from .._mappings import JORDAN_WIGNER, check_mapping
 from .._table import Table, Tabular
-from ..gadgets.gate_list import Op, lay_out
+from ..gadgets.gate_list import MAX_GATES, GateList, Op, lay_out
 from ..gadgets.mapping import mapping_network
 from ..hamiltonians import FermionHamiltonian
 from ..resources import Resources, count_resources
+from .circuit import check_time
 from .formula import LOW_RANK, Options
 from .gates.low_rank import LowRankProgram
 from .gates.program import Program, check_size, scaled
@@ -37,12 +39,14 @@ MAX_DENSE_MODES = 160
 _MAX_WALKED_GATES = 4_000_000
 _MAX_WALKED_SKI_LIFT_TERMS = 30_000
 _MAX_BUILT_LOW_RANK_GATES = 200_000
+_MAX_WALKED_LOW_RANK_GATES = 4 * MAX_GATES
 _GENERIC_ANGLE = 4.321
-"""How far the one-body part turns in a counted sweep: enough to reach every Givens rotation."""
+"""How far the largest term turns in a counted sweep, if no time is given."""
 _COLUMNS = (
     *("qubits", "Pauli terms", "stages", "rotations", "rotation depth", "depth is exact"),
     *("2q count", "T count", "T depth"),
 )
+_UPPER_BOUNDS = "The counts and depths are upper bounds: Givens networks depend on the time."
 
 
 @dataclass(frozen=True, repr=False)
@@ -52,7 +56,9 @@ class TrotterCount(Tabular):
     ``stages`` is the length of the schedule. Where ``depth_is_exact`` is false,
     ``rotation_depth`` is an upper bound: each stage is taken to wait for the one before.
     ``t_count`` and ``t_depth`` leave out the rotations; past 4 million gates ``t_depth`` is such
-    a bound too.
+    a bound too. Where ``counts_are_exact`` is false, the counts and depths are upper bounds for
+    every time, with any T gates of the Givens networks among the rotations. That happens only for
+    the low-rank schedule, without a ``time`` or past the size of a circuit that can be built.
     """
 
     num_qubits: int
@@ -64,10 +70,12 @@ class TrotterCount(Tabular):
     two_qubit_count: int
     t_count: int
     t_depth: int
+    counts_are_exact: bool = True
 
     def table(self) -> Table:
         """The costs as a table of one row."""
-        return Table(_COLUMNS, [astuple(self)])
+        *costs, exact = astuple(self)
+        return Table(_COLUMNS, [tuple(costs)], note="" if exact else _UPPER_BOUNDS)
 
 
 def _depth(ops: Iterable[Op], width: int, *names: str) -> int:
@@ -164,28 +172,46 @@ def count_ski_lift(
     )
 
 
-def _count_low_rank(schedule: LowRankSchedule, num_terms: int, options: Options) -> TrotterCount:
-    """Count built circuits of a few steps. Every two more steps add the same gates."""
+def _low_rank_costs(program: LowRankProgram, time: float, *, whole: bool) -> np.ndarray:
+    """The fields of ``Resources``. Unless ``whole``, the pieces' depths add up to a bound."""
+    registers, _ = lay_out(wires=program.width)
+
+    def costs(gates: GateList) -> np.ndarray:
+        return np.array(astuple(count_resources(gates.to_circuit(registers, "count"))), object)
+
+    if whole:
+        return costs(program.emit(time))
+    pieces, repeats = {}, Counter[tuple[int, float | None]]()
+    for ops, share in program.pieces(time):
+        pieces[id(ops), share] = ops, share  # kept alive, so that no id returns
+        repeats[id(ops), share] += 1
+    return np.sum([n * costs(scaled([pieces[key]], 0.0, time)) for key, n in repeats.items()], 0)
+
+
+def _count_low_rank(
+    schedule: LowRankSchedule, num_terms: int, options: Options, time: float | None
+) -> TrotterCount:
+    """Count the gates at this time, or else the most that any time could need."""
     controls = range(schedule.num_modes, schedule.num_modes + options.controls)
-    registers, _ = lay_out(wires=controls.stop)
-
-    def counted(steps: int, *, piece_by_piece: bool) -> np.ndarray:
-        few = replace(options, steps=steps)
-        program = LowRankProgram(schedule, few, binary_clock(controls), controls.stop)
-        time = _GENERIC_ANGLE * few.sweeps / (np.ptp(schedule.one_body.fields) or 1.0)
-        parts = [program.emit(time)]
-        if piece_by_piece:  # the depths then add up to a bound
-            parts = [scaled([piece], 0.0, time) for piece in program.pieces(time)]
-        costs = (count_resources(part.to_circuit(registers, "count")) for part in parts)
-        return np.sum([astuple(cost) for cost in costs], axis=0).astype(object)
-
+    clock = binary_clock(controls)
     size = options.sweeps * len(schedule.stages) * schedule.num_modes**2 * (options.controls + 2)
-    built = options.steps <= 4 or size <= _MAX_BUILT_LOW_RANK_GATES
-    if built:
-        totals = counted(options.steps, piece_by_piece=False)
-    else:
+    whole = size <= _MAX_BUILT_LOW_RANK_GATES or (options.steps <= 4 and size <= MAX_GATES)
+    largest = max(abs(part).max() for stage in schedule.stages for part in stage[1:]) or 1.0
+
+    def worst_case(steps: int) -> np.ndarray:
+        few = replace(options, steps=steps)
+        program = LowRankProgram(schedule, few, clock, controls.stop, worst_case=True)
+        return _low_rank_costs(program, _GENERIC_ANGLE * few.sweeps / largest, whole=whole)
+
+    exact = bool(options.controls)  # the one-body part is then no part of the Givens networks
+    if time is not None and size <= _MAX_WALKED_LOW_RANK_GATES:
+        program = LowRankProgram(schedule, options, clock, controls.stop)
+        totals, exact = _low_rank_costs(program, time, whole=whole), True
+    elif whole or options.steps <= 4:
+        totals = worst_case(options.steps)
+    else:  # every two more steps add the same gates
         few = 2 - options.steps % 2
-        base, more = (counted(steps, piece_by_piece=True) for steps in (few, few + 2))
+        base, more = worst_case(few), worst_case(few + 2)
         totals = base + (more - base) * ((options.steps - few) // 2)
     cost = Resources(*map(int, totals))
     return TrotterCount(
@@ -194,10 +220,11 @@ def _count_low_rank(schedule: LowRankSchedule, num_terms: int, options: Options)
         stages=len(schedule.stages),
         rotation_count=cost.rotation_count,
         rotation_depth=cost.rotation_depth,
-        depth_is_exact=built,
+        depth_is_exact=whole and exact,
         two_qubit_count=cost.two_qubit_count,
         t_count=cost.t_count,
         t_depth=cost.t_depth,
+        counts_are_exact=exact,
     )
 
 
@@ -232,6 +259,7 @@ def count_trotter(
     ancillas: bool = False,
     connectivity: str = "all",
     *,
+    time: float | None = None,
     fourth_order: str = "triple_jump",
     formula: str | None = None,
     rank: int | None = None,
@@ -253,6 +281,8 @@ def count_trotter(
         controls: the number of qubits that multiply the time.
         ancillas: whether clean qubits run rotations side by side.
         connectivity: ``"all"`` or ``"line"``.
+        time: the whole time. Only the low-rank schedule reads it, since its Givens networks depend
+            on it. Without it their counts are upper bounds, as ``counts_are_exact`` says.
         fourth_order: ``"triple_jump"``, ``"suzuki"`` or ``"blanes_moan"``.
         formula: in place of ``order``, a formula with the diagonal between all sweeps.
         rank: the most factors of the low-rank schedule.
@@ -274,6 +304,7 @@ def count_trotter(
     options = Options(steps, order, name, controls, ancillas, connectivity, fourth_order, formula)
     check_low_rank(name, rank, compress, occupations, seed)
     check_mapping(mapping)
+    time = None if time is None else check_real("time", time)
     if name != LOW_RANK:
         count = _count_blocks(h, options)
     elif not isinstance(h, FermionHamiltonian):
@@ -281,6 +312,7 @@ def count_trotter(
     elif isinstance(plan := make_plan(h, options, rank, compress, occupations, seed), Schedule):
         count = _count_compiled(_compile(plan, h.constant, options), h.num_terms)
     else:
-        count = _count_low_rank(plan, h.num_terms, options)
+        time = None if time is None else check_time(time, h, options.controls)
+        count = _count_low_rank(plan, h.num_terms, options, time)
     network = mapping_network(mapping, range(num_modes), line=connectivity == "line")
     return replace(count, two_qubit_count=count.two_qubit_count + 2 * len(network))

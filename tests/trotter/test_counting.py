@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from qiskit_fermion_select import FermionHamiltonian, TooLargeError, count_resources
+from qiskit_fermion_select import FermionHamiltonian, TooLargeError, count_resources, hubbard
 from qiskit_fermion_select.hamiltonians import example_molecule
 from qiskit_fermion_select.trotter import count_trotter, counting, trotter_circuit
 from tests.reference import trotter as naive
@@ -123,5 +123,21 @@ def test_low_rank_counts(options, monkeypatch):
     h = FermionHamiltonian.from_integrals(
         one_body[0] + one_body[0].T, np.einsum("kpq,krs->pqrs", factors, factors)
     )
-    count = count_trotter(h, schedule="low_rank", **options)
+    count = count_trotter(h, schedule="low_rank", time=0.3, **options)
+    assert count.counts_are_exact
     assert_counts(count, trotter_circuit(h, 0.3, schedule="low_rank", **options))
+    bound = count_trotter(h, schedule="low_rank", **options)
+    assert bound.two_qubit_count == count.two_qubit_count
+    assert bound.counts_are_exact == ("controls" in options)
+
+
+@pytest.mark.parametrize(("time", "steps"), [(0.1, 1), (-0.3, 7), (40.0, 2)])
+def test_a_ring_is_counted_at_its_time_and_bounded_without_one(time, steps, monkeypatch):
+    monkeypatch.setattr(counting, "_MAX_BUILT_LOW_RANK_GATES", 0)
+    h, options = hubbard(1, 24), {"steps": steps, "order": 2, "schedule": "low_rank"}
+    count, bound = count_trotter(h, time=time, **options), count_trotter(h, **options)
+    assert_counts(count, trotter_circuit(h, time, **options))
+    assert bound.two_qubit_count == (steps + 1) * 2 * 24 * 23 + steps * 48 >= count.two_qubit_count
+    assert bound.rotation_count >= count.rotation_count + count.t_count
+    assert "upper bounds" in str(bound)
+    assert "upper bounds" not in str(count)

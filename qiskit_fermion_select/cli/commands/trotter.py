@@ -195,7 +195,7 @@ def command(
         parts: list[str | Table]
         if count_only:
             show("Counting")
-            count = count_trotter(h, **options)
+            count = count_trotter(h, time=time, **options)
             data["cost"], parts = asdict(count), [count.table()]
         else:
             if error is None:

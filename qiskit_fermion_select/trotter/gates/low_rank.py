@@ -6,6 +6,7 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
+from qiskit.quantum_info import random_unitary
 
 from ...gadgets.gate_list import GateList, Op
 from ...gadgets.givens import emit_network, rotation_network
@@ -36,12 +37,22 @@ def _diagonal_gates(
 
 
 class LowRankProgram:
-    """The gates of a formula over a low-rank schedule. Wires are the modes, then controls."""
+    """The gates of a formula over a low-rank schedule. Wires are the modes, then controls.
+
+    With ``worst_case`` the gates are only to be counted: each Givens network that depends on the
+    time has all the gates that any time could give it.
+    """
 
     def __init__(
-        self, schedule: LowRankSchedule, options: Options, clock: Clock, width: int
+        self,
+        schedule: LowRankSchedule,
+        options: Options,
+        clock: Clock,
+        width: int,
+        *,
+        worst_case: bool = False,
     ) -> None:
-        self.options, self.width = options, width
+        self.options, self.width, self._worst_case = options, width, worst_case
         self._schedule, self._clock, self._line = schedule, clock, options.connectivity == "line"
         # Fermionic swaps first bring each spin's modes together, if they are not.
         modes = [*schedule.spins[0], *schedule.spins[1]]
@@ -74,7 +85,9 @@ class LowRankProgram:
         def network(old: int | None, share: float, new: int | None, direction: int) -> list[Op]:
             """From one stage's orbitals to another's, with a share of the one-body part between."""
             matrix = np.eye(size) if old is None else stages[old].orbitals
-            if share:
+            if share and self._worst_case:
+                matrix = random_unitary(size, seed=0).data
+            elif share:
                 phases = np.exp(-1j * share * time * one_body.fields)
                 matrix = one_body.orbitals * phases @ one_body.orbitals.T @ matrix
             steps = rotation_network(matrix if new is None else stages[new].orbitals.T @ matrix)
