@@ -23,6 +23,8 @@ _FOURTH_ORDER_SAFETY = 5.0
 _SPREAD = np.array([0.75, 1.0, 1.25])
 """Other particles move, so each frequency is tried at these multiples. That also keeps the errors
 of a lattice, whose pairs are all alike, from passing through zero together."""
+_ROUNDING = 1e-15
+"""An energy below this share of the one-norm is a rounding error."""
 
 
 class Transitions(NamedTuple):
@@ -37,6 +39,12 @@ class Transitions(NamedTuple):
         It is twice the sum of ``v**2 * w / 12``, for the level nearest the determinant.
         """
         return _SAFETY * float(self.elements**2 @ abs(self.frequencies)) / 12
+
+    def largest_departure(self, time: float) -> float:
+        """The most weight that one transition takes out of the determinant within this time."""
+        rates = np.hypot(self.elements, self.frequencies / 2)
+        angles = np.minimum(rates * abs(time), np.pi / 2)
+        return float(np.max((self.elements / rates * np.sin(angles)) ** 2, initial=0.0))
 
 
 class Couplings:
@@ -70,7 +78,7 @@ class Couplings:
             squares = 2 * np.bincount(owners, values**2)
             np.add.at(strengths, sets, squares[:, None])
             self._flips.append((sets, squares, owners, read, variants, values))
-        self._strengths = strengths
+        self._strengths, self._rounding = strengths, _ROUNDING * h.one_norm
 
     def transitions(self, occupied: Collection[int]) -> Transitions:
         """The transitions out of the determinant with these modes filled.
@@ -93,8 +101,9 @@ class Couplings:
             for p, q in combinations(sets.T, 2):
                 change += 4 * self._pairs[p, q] * spins[p] * spins[q]
             rivals = (self._strengths[sets] - squares[:, None]).sum(axis=1).clip(min=0)
-            frequencies = np.copysign(np.maximum(abs(change), np.sqrt(rivals)), change + 1e-12)
-            found.append(np.array([elements, frequencies])[:, elements > 1e-14])
+            sizes = np.maximum(abs(change), np.sqrt(rivals))
+            frequencies = np.copysign(sizes, change + self._rounding)
+            found.append(np.array([elements, frequencies])[:, elements > self._rounding])
         return Transitions(*np.hstack(found))
 
 
@@ -128,5 +137,7 @@ def estimate_state_error(transitions: Transitions, time: float, options: Options
     wrong = _two_level(-half_gaps, -elements) @ np.linalg.matrix_power(step, options.steps)
     phases = np.angle(wrong[..., 0, 0]).sum(axis=1)
     squares = phases**2 + (abs(wrong[..., 1, 0]) ** 2).sum(axis=1)
+    if options.sweeps % 2:  # no sweep back undoes the last one's error, which is of first order
+        squares += np.sum((elements * half_gaps / options.sweeps**2) ** 2, axis=1)
     safety = _FOURTH_ORDER_SAFETY if options.convergence == 4 else _SAFETY
     return safety * float(np.sqrt(squares.mean()))

@@ -18,7 +18,12 @@ from qiskit_fermion_select import (
     hubbard,
     trotter_circuit,
 )
-from qiskit_fermion_select.algorithms import hartree_fock_state, neel_state, slater_state
+from qiskit_fermion_select.algorithms import (
+    hartree_fock_state,
+    neel_state,
+    slater_state,
+    trotter_error,
+)
 from qiskit_fermion_select.algorithms.evolution.search import fewest_steps
 from qiskit_fermion_select.hamiltonians import example_molecule
 from tests.reference import aer
@@ -38,7 +43,8 @@ def assert_meets(h, time, error, state, **options):
     found = real_error(circuit, h, time, Statevector(state).data, mapping)
     assert found <= error
     assert circuit.metadata["error"] == pytest.approx(found, abs=1e-9)
-    assert json.loads(json.dumps(circuit.metadata))["error_kind"] == "measured"
+    kind = "measured" if time and h.num_terms else "bounded"
+    assert json.loads(json.dumps(circuit.metadata))["error_kind"] == kind
     return circuit
 
 
@@ -108,6 +114,56 @@ def test_an_estimate_is_on_the_safe_side(h):
     state = hartree_fock_state(h)
     circuit = evolution_circuit(h, 1.0, 1e-3, state, error_kind="estimated")
     assert real_error(circuit, h, 1.0, Statevector(state).data) <= circuit.metadata["error"] <= 1e-3
+
+
+def chain(size):
+    hops = [f"+_{p} -_{q}" for p in range(size) for q in range(size) if abs(p - q) == 1]
+    return FermionHamiltonian.from_terms(dict.fromkeys(hops, -1.0), size)
+
+
+@pytest.mark.parametrize(
+    ("h", "filled", "time", "error"),
+    [
+        (chain(10), range(5), 4.0, 1e-2),  # a domain wall melts
+        (example_molecule("h6_skew"), [0, 1, 2, 6, 7, 8], 0.2, 1e-4),  # an odd sweep is left over
+        (1e-18 * H4, [0, 1, 4, 5], 1e18, 1e-3),
+    ],
+)
+def test_an_estimate_holds_in_awkward_cases(h, filled, time, error):
+    state = QuantumCircuit(h.num_modes)
+    state.x(filled)
+    found = evolution_circuit(h, time, error, state, error_kind="estimated").metadata
+    options = {name: found[name] for name in ("steps", "order", "formula", "schedule")}
+    assert error / 50 < trotter_error(h, time, initial_state=state, **options).state_error <= error
+
+
+def test_tiny_units_give_the_same_errors():
+    h = hubbard(2, 3, num_particles=(3, 3))
+    plain, tiny = trotter_error(h, 0.3, 2, 2), trotter_error(1e-18 * h, 3e17, 2, 2)
+    assert (tiny.state_error, 1e18 * tiny.energy_shift) == pytest.approx(plain, rel=1e-4)
+
+
+def test_interleaved_spins_with_any_number_of_particles():
+    h = hubbard(1, 3).reorder([0, 3, 1, 4, 2, 5])
+    circuit = evolution_circuit(h, 1.0, 1e-3)
+    state = np.random.default_rng(5).normal(size=128).view(complex)
+    assert real_error(circuit, h, 1.0, state / np.linalg.norm(state)) <= 1e-3
+
+
+def test_a_typical_state_has_its_particles_though_pairing_changes_them():
+    pairing = {"+_0 +_3": 0.8, "-_3 -_0": 0.8, "+_2 +_5": 0.8, "-_5 -_2": 0.8}
+    h = (hubbard(1, 3) + FermionHamiltonian.from_terms(pairing, 6)).with_particles((1, 1))
+    circuit, state = evolution_circuit(h, 1.0, 1e-2), np.zeros((8, 8), complex)
+    state[np.ix_([1, 2, 4], [1, 2, 4])] = np.random.default_rng(5).normal(size=(3, 6)).view(complex)
+    assert real_error(circuit, h, 1.0, state.ravel() / np.linalg.norm(state)) <= 1e-2
+
+
+@pytest.mark.parametrize("time", [0, -1e-5])
+def test_a_short_enough_time_takes_no_gate(time):
+    circuit = evolution_circuit(H4, time, 1e-3, mapping="parity")
+    assert (len(circuit), circuit.metadata["steps"]) == (0, 0)
+    misses = aer.unitary(circuit) - expm(-1j * time * H4.to_sparse_pauli_op().to_matrix())
+    assert np.linalg.norm(misses, 2) <= circuit.metadata["error"] + 1e-14 <= 1e-3
 
 
 def test_a_large_lattice_gets_an_estimate_and_its_options_rebuild_it():

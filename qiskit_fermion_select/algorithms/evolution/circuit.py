@@ -22,7 +22,7 @@ from ...trotter.formula import Options
 from ...trotter.plan import make_plan
 from ...trotter.schedules.blocks import check_hamiltonian
 from ...trotter.schedules.low_rank import LowRankSchedule
-from ...trotter.schedules.schedule import CONNECTIVITIES, check_schedulable
+from ...trotter.schedules.schedule import CONNECTIVITIES, Schedule, check_schedulable
 from ..initial_state import starting_circuit
 from ..signal_processing import qsp_evolution
 from .judges import Estimator, Measurer, Verdict, packed_sweep_seconds
@@ -72,6 +72,25 @@ def _bounded(h: FermionHamiltonian, time: float, error: float, connectivity: str
     return Candidate(Variant([options]), make_plan(h, options), options, Verdict(whole / steps**2))
 
 
+def _phase_alone(h: FermionHamiltonian, time: float, connectivity: str) -> Candidate:
+    """No gate, but the phase of the constant. The terms move no state further than their norm."""
+    options = Options(connectivity=connectivity)
+    plan = Schedule("packed", connectivity, h.num_modes, (), ())
+    return Candidate(Variant([options]), plan, options, Verdict(abs(time) * h.one_norm))
+
+
+def _too_large(time: float, error: float, chosen: Options | None) -> TooLargeError:
+    """The refusal of a circuit with too many gates, and the options to count it by, if known."""
+    names = "steps", "order", "schedule", "connectivity", "fourth_order", "formula"
+    changed = [n for n in names if chosen and getattr(chosen, n) != getattr(Options(), n)]
+    arguments = ", ".join(["h", *(f"{name}={getattr(chosen, name)!r}" for name in changed)])
+    return TooLargeError(
+        f"an error of {error:g} at time {time:g} needs a circuit past the limit of "
+        f"{MAX_GATES:,} gates; allow more error or less time, or count such a circuit with "
+        f"count_trotter{f'({arguments})' if chosen else ''}"
+    )
+
+
 def choose(
     h: FermionHamiltonian,
     time: float,
@@ -91,7 +110,9 @@ def choose(
         )
     check_schedulable(h.num_terms, h.num_modes)
     best: Candidate | None
-    if error_kind == "bounded":
+    if abs(time) * h.one_norm <= error - _ROUNDING:
+        best, error_kind, holds_for = _phase_alone(h, time, connectivity), "bounded", "every state"
+    elif error_kind == "bounded":
         best, holds_for = _bounded(h, time, error, connectivity), "every state"
     else:
         estimator = Estimator(h, time, state, seed)
@@ -103,11 +124,7 @@ def choose(
         best, error_kind = search.run(progress), judge.kind
         holds_for = "a typical state" if state is None else "the initial state"
     if best is None or best.options.sweeps > most_sweeps(h):
-        raise TooLargeError(
-            f"an error of {error:g} at time {time:g} needs a circuit past the limit of "
-            f"{MAX_GATES:,} gates; allow more error or less time, or count such a circuit with "
-            "count_trotter"
-        )
+        raise _too_large(time, error, best.options if best else None)
     return best, _metadata(best) | {"error_kind": error_kind, "holds_for": holds_for}
 
 
@@ -119,7 +136,7 @@ def _metadata(best: Candidate) -> dict[str, Any]:
         "formula": options.formula,
         "order": options.order,
         "fourth_order": options.fourth_order,
-        "steps": options.steps,
+        "steps": options.steps if best.plan.stages else 0,
         "rank": len(best.plan.factors) if isinstance(best.plan, LowRankSchedule) else None,
         "compress": best.variant.compress,
         "connectivity": options.connectivity,
@@ -220,7 +237,11 @@ def evolution_circuit(
     best, metadata = choose(
         h, time, error, state, connectivity, minimize, error_kind, seed, progress
     )
-    circuit = plan_circuit(best.tuned_plan(), h.constant, time, best.options, mapping)
+    try:
+        changed_to = mapping if best.plan.stages else JORDAN_WIGNER
+        circuit = plan_circuit(best.tuned_plan(), h.constant, time, best.options, changed_to)
+    except TooLargeError:
+        raise _too_large(time, error, best.options) from None
     circuit.global_phase += best.verdict.phase
     circuit.name, circuit.metadata = "evolution", metadata | {"time": time, "mapping": mapping}
     return circuit

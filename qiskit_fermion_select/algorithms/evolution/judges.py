@@ -15,6 +15,7 @@ from qiskit import QuantumCircuit
 from ...hamiltonians import FermionHamiltonian
 from ...hamiltonians.spins import spin_modes
 from ...simulation.sector import Sector, SectorHamiltonian
+from ...simulation.sector.basis import conserved_groups
 from ...simulation.sector.propagators import MAX_DENSE_STRINGS
 from ...simulation.sector.states import occupied_modes
 from ...trotter.emulation import Emulator, sweep_work
@@ -25,6 +26,8 @@ from ...trotter.schedules.low_rank import LowRankSchedule
 from ..initial_state import hartree_fock_state
 
 _RANDOM_DETERMINANTS = 4
+_MELTING = 0.2
+"""A determinant melts if one transition takes this much of its weight."""
 _RANDOM_AMPLITUDES = 2048
 """A small sector is sampled by several random states, up to this many amplitudes in all."""
 _MAX_TUNED_RANK = 6
@@ -46,7 +49,11 @@ class Verdict(NamedTuple):
 
 
 class Estimator:
-    """The worst estimate over the initial determinant, or over some that stand for the state."""
+    """The worst estimate over the initial determinant, or over some that stand for the state.
+
+    A determinant that melts, as a domain wall does, gains transitions as it goes. Random ones with
+    the same particles stand for its later states.
+    """
 
     kind = "estimated"
     work = 0.0
@@ -56,9 +63,18 @@ class Estimator:
     ) -> None:
         self._time, self.occupations = time, typical_occupations(h)
         occupied = None if state is None else occupied_modes(state)
-        determinants = _typical_determinants(h, seed) if occupied is None else [occupied]
-        couplings = Couplings(h)
-        self._transitions = [couplings.transitions(modes) for modes in determinants]
+        transitions = Couplings(h).transitions
+        if occupied is None:
+            self._transitions = [*map(transitions, _typical_determinants(h, seed))]
+            return
+        first = transitions(occupied)
+        self._transitions = [first]
+        if first.largest_departure(time) > _MELTING:
+            groups = conserved_groups(h)
+            counts = [len(set(occupied).intersection(modes)) for modes in groups]
+            later = map(transitions, _random_determinants(groups, counts, seed))
+            mobility = np.linalg.norm(first.elements)
+            self._transitions += [t for t in later if np.linalg.norm(t.elements) > mobility]
 
     def error(self, options: Options) -> float:
         """The estimate, which depends on the schedule only through the formula."""
@@ -69,21 +85,53 @@ class Estimator:
         return Verdict(self.error(options))
 
 
-def _typical_determinants(h: FermionHamiltonian, seed: int) -> list[list[int]]:
-    """Random determinants, and the lowest one, in which the errors of the phase all add up."""
-    rng = np.random.default_rng(seed)
-    groups: list[Sequence[int]]
-    if h.num_particles is None:
-        groups, counts, found = [range(h.num_modes)], [(h.num_modes + 1) // 2], []
-    else:
-        groups, counts = [*spin_modes(h)], [*h.num_particles]
-        found = [occupied_modes(hartree_fock_state(h)) or []]
+def _random_determinants(
+    groups: Sequence[Sequence[int]], counts: Sequence[int], seed: int
+) -> list[list[int]]:
+    """The filled modes of a few determinants, with this many particles in each group."""
+    rng, found = np.random.default_rng(seed), []
     for _ in range(_RANDOM_DETERMINANTS):
         chosen = (
             rng.permutation(modes)[:count] for modes, count in zip(groups, counts, strict=True)
         )
         found.append([int(mode) for modes in chosen for mode in modes])
     return found
+
+
+def _lowest_determinant(h: FermionHamiltonian) -> list[int]:
+    return occupied_modes(hartree_fock_state(h)) or []
+
+
+def _typical_determinants(h: FermionHamiltonian, seed: int) -> list[list[int]]:
+    """Random determinants, and the lowest one, in which the errors of the phase all add up."""
+    if h.num_particles is None:
+        return _random_determinants([range(h.num_modes)], [(h.num_modes + 1) // 2], seed)
+    return [_lowest_determinant(h), *_random_determinants(spin_modes(h), h.num_particles, seed)]
+
+
+def _typical_states(
+    h: FermionHamiltonian, operator: SectorHamiltonian, seed: int
+) -> tuple[np.ndarray, float]:
+    """Random states with ``h.num_particles`` and then the lowest determinant; and their margin.
+
+    If H changes these numbers of particles, the states fill only a part of the sector.
+    """
+    sector = operator.sector
+    inside = np.ones(sector.dimension, bool)
+    if h.num_particles is None:
+        lowest = np.arange(sector.dimension) == operator.diagonal.argmin()
+    else:
+        lowest = sector.determinant(_lowest_determinant(h))
+        determinants, _ = sector.qubit_states()
+        for modes, count in zip(spin_modes(h), h.num_particles, strict=True):
+            inside &= np.bitwise_count(determinants & sum(1 << mode for mode in modes)) == count
+    dimension = int(inside.sum())
+    samples = min(max(_RANDOM_AMPLITUDES // dimension, 1), 16)
+    states = sector.random_vectors(samples, seed) * inside
+    states /= np.linalg.norm(states, axis=1, keepdims=True)
+    # A random state's squared error has a relative spread of about sqrt(3 / dimension).
+    spread = math.sqrt(3 / dimension * (1 + 1 / samples))
+    return np.vstack([states, lowest]), math.sqrt(1.05 + 4 * spread)
 
 
 def packed_sweep_seconds(h: FermionHamiltonian, amplitudes: int) -> float:
@@ -112,12 +160,8 @@ class Measurer:
         operator = SectorHamiltonian(h, sector)
         if vector is None:
             self.occupations = typical_occupations(h)
-            self._samples = min(max(_RANDOM_AMPLITUDES // sector.dimension, 1), 16)
-            lowest = np.arange(sector.dimension) == operator.diagonal.argmin()
-            self._states = np.vstack([sector.random_vectors(self._samples, seed), lowest])
-            # A random state's squared error has a relative spread of about sqrt(3 / dimension).
-            spread = math.sqrt(3 / sector.dimension * (1 + 1 / self._samples))
-            self._margin = math.sqrt(1.05 + 4 * spread)
+            self._states, self._margin = _typical_states(h, operator, seed)
+            self._samples = len(self._states) - 1
         else:
             self.occupations = sector.mean_occupations(vector)
             self._samples, self._states, self._margin = 1, vector[None], 1.0

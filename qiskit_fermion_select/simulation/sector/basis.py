@@ -159,7 +159,9 @@ def closed_sector(h: FermionHamiltonian, occupations: np.ndarray | None) -> Sect
     if occupations is not None and (groups[1] or conserves(h, groups[0])):
         counts = [np.unique(occupations[:, list(group)].sum(axis=1)).tolist() for group in groups]
         return Sector(groups, counts)
-    return Sector((range(half), range(half, h.num_modes)), (every, every))
+    if not groups[1]:  # two even groups keep the strings few
+        groups = range(half), range(half, h.num_modes)
+    return Sector(groups, (every, every))
 
 
 def particle_sector(h: FermionHamiltonian, num_particles: tuple[int, int] | None = None) -> Sector:

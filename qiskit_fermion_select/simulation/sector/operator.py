@@ -112,6 +112,7 @@ class SectorHamiltonian:
             )
         values = values if values.imag.any() else values.real
         self.dtype = values.dtype
+        self._unit = min(h.one_norm, 1.0) or 1.0  # an energy that is not large beside H
 
         def on_group(group: int, chosen: np.ndarray) -> Actions:
             masks = (sector.split(mask[chosen])[group] for mask in (flips, reads))
@@ -152,14 +153,16 @@ class SectorHamiltonian:
         if guess is None:
             # Every determinant takes part, since the lowest may lack the ground state's symmetry.
             noise = np.random.default_rng(0).normal(size=self.sector.dimension)
-            guess = noise / (1 + self.diagonal - self.diagonal.min()) ** 2
+            guess = noise / (1 + (self.diagonal - self.diagonal.min()) / self._unit) ** 2
         # ARPACK's tolerance is relative to the eigenvalue, which this shift keeps below zero.
-        shift = self.diagonal.min() + 1
+        shift = self.diagonal.min() + self._unit
         shape = (self.sector.dimension,) * 2
-        shifted = LinearOperator(shape, lambda v: self.apply(v) - shift * v, dtype=self.dtype)
+        shifted = LinearOperator(
+            shape, lambda v: (self.apply(v) - shift * v) / self._unit, dtype=self.dtype
+        )
         start = guess if self.dtype == complex else guess.real + guess.imag
         energies, states = eigsh(shifted, k=1, which="SA", v0=start, tol=1e-7, ncv=40)
-        return float(energies[0] + shift), states[:, 0]
+        return float(energies[0] * self._unit + shift), states[:, 0]
 
     @cached_property
     def _window(self) -> tuple[float, float]:
@@ -177,7 +180,7 @@ class SectorHamiltonian:
             before, vector = vector, image / beside[-1]
         found = np.linalg.eigvalsh(np.diag(diagonal) + np.diag(beside[1:-1], -1))
         low, high = min(found[0], self.diagonal.min()), max(found[-1], self.diagonal.max())
-        return (low + high) / 2, 0.6 * (high - low) + 1e-9
+        return (low + high) / 2, 0.6 * (high - low) + 1e-9 * self._unit
 
     def evolve(self, vectors: np.ndarray, time: float) -> np.ndarray:
         """``exp(-i H time)`` times a vector, or times each of a stack."""
