@@ -1,4 +1,4 @@
-"""Measurements behind docs/benchmarks.md. Run ``python -m benchmarks --help``."""
+"""Measurements behind the pages of docs/benchmarks. Run ``python -m benchmarks --help``."""
 
 import os
 

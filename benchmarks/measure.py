@@ -1,4 +1,4 @@
-"""Time and memory of one call, and the parts of a section of the benchmarks page."""
+"""Time and memory of one call, and the parts of a benchmark page."""
 
 import multiprocessing
 import resource
@@ -24,7 +24,7 @@ class Plot:
 
 
 Part = str | Table | Plot
-"""A section is a list of Markdown paragraphs, tables and plots."""
+"""A page is a list of Markdown paragraphs, tables and plots."""
 
 
 def _cpu_seconds() -> float:
