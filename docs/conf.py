@@ -28,4 +28,5 @@ autodoc_preserve_defaults = True
 autoclass_content = "both"
 napoleon_use_ivar = True
 add_module_names = False
+python_use_unqualified_type_names = True
 toc_object_entries_show_parents = "hide"
