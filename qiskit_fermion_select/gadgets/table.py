@@ -53,10 +53,17 @@ class Plan(NamedTuple):
 
 
 class Lookup:
-    """A table of bits, by row and column. Only rows that ``needed`` marks are asked for."""
+    """A table of bits, by row and column. Only rows that ``needed`` marks are asked for.
 
-    def __init__(self, bits: np.ndarray, needed: np.ndarray | None, *, measured: bool) -> None:
-        self._bits, self._measured = bits.astype(bool), measured
+    An ``outline`` is only for counting a table that is too large to build. In place of a Clifford
+    gate for each bit it has a few that join the same qubits, or more. So it has the same qubits and
+    T gates, and no less T depth.
+    """
+
+    def __init__(
+        self, bits: np.ndarray, needed: np.ndarray | None, *, measured: bool, outline: bool = False
+    ) -> None:
+        self._bits, self._measured, self._outline = bits.astype(bool), measured, outline
         self._needed = np.arange(len(bits)) if needed is None else np.flatnonzero(needed)
         self._index_bits = (len(bits) - 1).bit_length()
 
@@ -127,9 +134,14 @@ class Lookup:
         else:
             terms = lookup_terms(gates, [bits_to_int(row) for row in self._bits], index, work)
             rows = ((signal, ints_to_bits([value], self.width)[0]) for signal, value in terms)
+        # In an outline the first output stands for all, and is joined to them before and after.
+        joining = [Op("cx", (output[0], other)) for other in output[1:]] if self._outline else []
+        gates.ops += 2 * joining
         for signal, row in rows:
             flips = _flips(tuple(signal.qubits), output)
-            gates.ops += [flips[column] for column in np.flatnonzero(row).tolist()]
+            columns = [0] if self._outline else np.flatnonzero(row).tolist()
+            gates.ops += [flips[column] for column in columns]
+        gates.ops += 2 * joining
         return gates
 
     def _multiplied(
@@ -153,7 +165,7 @@ class Lookup:
         gates = GateList()
         with logic.computed(gates, measured=True):
             for column, target in enumerate(output):
-                highs, lows = np.nonzero(table[:, :, column])
+                highs, lows = (_one_for_each if self._outline else np.nonzero)(table[:, :, column])
                 if len(highs):
                     pairs = zip(high[highs].tolist(), low[lows].tolist(), strict=True)
                     emit_measured_clear(gates, pairs, target)
@@ -164,6 +176,13 @@ class Lookup:
 def _flips(controls: tuple[int, ...], targets: range) -> list[Op]:
     """X on each target under no control or one. Millions of gates share these few objects."""
     return [Op("c" * len(controls) + "x", (*controls, target)) for target in targets]
+
+
+def _one_for_each(table: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Few places, among which is every row and every column of ``table`` that is not zero."""
+    rows, columns = np.flatnonzero(table.any(1)), np.flatnonzero(table.any(0))
+    count = max(len(rows), len(columns))
+    return np.resize(rows, count), np.resize(columns, count)
 
 
 def _monomials(logic: Reversible, bits: Sequence[int], count: int) -> list[int]:

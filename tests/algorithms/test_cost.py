@@ -133,6 +133,24 @@ def test_a_cap_on_qubits(method, readout):
     assert capped.num_qubits <= free.num_qubits - 3 and capped.t_count >= free.t_count
 
 
+def test_the_default_leaves_out_a_long_coupled_cluster_run(monkeypatch):
+    monkeypatch.setattr("qiskit_fermion_select.lcu.factorized.error._MAX_QUICK_WORK", 0)
+    monkeypatch.setattr("qiskit_fermion_select.algorithms.routes.factorized.MAX_FITTED_ORBITALS", 0)
+    quick, judged = (PhaseEstimation(H4, "factorized", effort=e).cost for e in (None, 0))
+    assert "conservative rule" in quick.assumption and "exact" in judged.assumption
+    assert quick.error <= 1e-3 and judged.t_count <= quick.t_count < 2 * judged.t_count
+
+
+@pytest.mark.parametrize("measured", [False, True])
+def test_a_walk_too_large_to_build_is_counted_in_outline(monkeypatch, measured):
+    encoding = FactorizedEncoding(example_molecule("lih"), method="double", measured=measured)
+    built = encoding.count_walk(controlled=True)
+    monkeypatch.setattr("qiskit_fermion_select.lcu.factorized.circuit.MAX_GATES", 0)
+    outline = encoding.with_options().count_walk(controlled=True)
+    assert (outline.num_qubits, outline.t_parts) == (built.num_qubits, built.t_parts)
+    assert built.t_depth <= outline.t_depth <= 1.05 * built.t_depth
+
+
 def test_routes_that_do_not_fit():
     assert list(estimate_cost(H2, max_qubits=6, effort=0).routes) == ["trotter"]
     with pytest.raises(ValueError, match="trotter route does not fit in 4 qubits, but does in 5"):

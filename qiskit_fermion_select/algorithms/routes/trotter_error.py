@@ -13,6 +13,7 @@ import numpy as np
 from ..._checks import TooLargeError
 from ...hamiltonians.spins import conserves, spin_modes
 from ...simulation.sector import Sector, SectorHamiltonian, particle_sector
+from ...simulation.sector.basis import MAX_MODES
 from ...simulation.sector.states import occupied_modes
 from ...trotter.bound import error_constant
 from ...trotter.directed import PackedStep
@@ -126,6 +127,8 @@ class PackedModel(ErrorModel):
     def _operator(self) -> SectorHamiltonian | None:
         """H on its sector, if the error is to be measured there."""
         if self._request.rigorous or self._request.trotter_constant is not None:
+            return None
+        if self._h.num_modes > MAX_MODES:  # known without the search for what H conserves
             return None
         try:
             sector = particle_sector(self._h)

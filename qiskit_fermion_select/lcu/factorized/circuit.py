@@ -91,9 +91,9 @@ class Walk:
             tables.inner_keep_bits,
             measured=measured,
         )
-        self._fold = Fold(tables, measured=measured)
         # An orbital has 1.5 angles. Half their bits are 1, and are loaded and cleared twice.
         self._table_gates = 3 * tables.num_vectors * tables.num_orbitals * tables.angle_bits
+        self._fold = Fold(tables, measured=measured, outline=self._table_gates > MAX_GATES)
         least = self._work_with(self._fold.least_work)
         if max_ancillas is not None and max_ancillas < least:
             raise ValueError(

@@ -32,17 +32,19 @@ class Determinant(NamedTuple):
         return float(min(np.trace(up), np.trace(down)) - np.vdot(up, down))
 
 
-def determinants(integrals: Integrals) -> list[Determinant]:
+def determinants(integrals: Integrals, *, quick: bool = False) -> list[Determinant]:
     """The best determinant, and then the unrestricted one if that is another.
 
     The restricted one is best unless the shell is open, or parting the spins gains several times
     the correlation that perturbation theory then finds. A smaller gain is ordinary correlation,
-    which coupled-cluster theory describes well from equal spins.
+    which coupled-cluster theory describes well from equal spins. A ``quick`` search has few starts.
     """
-    unrestricted = _lowest(integrals, restricted=False)
+    unrestricted = _lowest(
+        integrals, (1,) if quick else (_RANDOM_STARTS, _FURTHER_STARTS), restricted=False
+    )
     if integrals.particles[0] != integrals.particles[1]:
         return [unrestricted]
-    restricted = _lowest(integrals, restricted=True)
+    restricted = _lowest(integrals, (1,), restricted=True)
     gain = restricted.energy - unrestricted.energy
     if gain < 1e-6 * _spread(integrals):
         return [restricted]
@@ -57,13 +59,15 @@ def _spread(integrals: Integrals) -> float:
     return float(np.linalg.norm(linear) + np.linalg.norm(quadratic)) / integrals.size or 1.0
 
 
-def _lowest(integrals: Integrals, *, restricted: bool) -> Determinant:
+def _lowest(
+    integrals: Integrals, random_starts: tuple[int, ...], *, restricted: bool
+) -> Determinant:
     rng, size = np.random.default_rng(0), integrals.size
     counts = integrals.particles[:1] if restricted else integrals.particles
     guesses = [np.eye(size), np.linalg.eigh(integrals.sector_form.linear)[1]]
     starts = [[g[:, :n] + _NUDGE * rng.normal(size=(size, n)) for n in counts] for g in guesses]
     found = [_relax(integrals, start) for start in starts]
-    for wanted in (1,) if restricted else (_RANDOM_STARTS, _FURTHER_STARTS):
+    for wanted in random_starts:
         for _ in range(wanted):
             found.append(_relax(integrals, [rng.normal(size=(size, n)) for n in counts]))
         best = min(found, key=lambda determinant: determinant.energy)

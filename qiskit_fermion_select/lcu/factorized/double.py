@@ -23,8 +23,10 @@ class DoubleDraft:
 
     max_attempts = 16
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem, self._error = problem, problem.error
+    def __init__(self, problem: Problem, per_residual: float = 0.0) -> None:
+        # Rounding about doubles the residual that the truncation leaves.
+        foreseen = 2 * _FIRST_RESIDUAL * per_residual
+        self._problem, self._error = problem, problem.error / max(foreseen, 1)
         quadratic, size = problem.target.quadratic, problem.integrals.size
         found = double_factorize(Integrals(0.0, np.eye(size), quadratic, (0, 0)).two_body())
         if not len(found.weights):  # no interaction: one empty square stands in

@@ -59,6 +59,8 @@ class FactorizedEncoding(Tabular):
         max_ancillas: A cap on the ``work`` register. Fewer qubits cost more T gates. By default
             there are enough to hold all of a vector's angles, and more may save T gates.
         effort: The number of random starts, of which the fit keeps the best.
+        quick: Where CCSD(T) would take minutes, as past 40 half-filled orbitals, judge the error
+            by the conservative rule instead. That costs gates.
         executor: Runs those starts. The result is the same with and without it.
         progress: Is called with the work done and the work in all. It may raise to stop.
 
@@ -85,6 +87,7 @@ class FactorizedEncoding(Tabular):
         *,
         max_ancillas: int | None = None,
         effort: int = 1,
+        quick: bool = False,
         executor: Executor | None = None,
         progress: Progress | None = None,
     ) -> None:
@@ -96,6 +99,7 @@ class FactorizedEncoding(Tabular):
             None if seed is None else check_int("seed", seed, 0),
             check_int("effort", effort, 1),
             executor,
+            check_bool("quick", quick),
         )
         _check_options(measured, max_ancillas)
         check_executor(executor)
@@ -213,7 +217,10 @@ class FactorizedEncoding(Tabular):
         return self._walk.circuit(controlled=controlled, reflected=True, named_blocks=named_blocks)
 
     def count_walk(self, controlled: bool = False) -> WalkCost:
-        """The exact cost of ``walk(controlled)``, from its gates but without a Qiskit circuit."""
+        """The exact cost of ``walk(controlled)``, from its gates but without a Qiskit circuit.
+
+        Where the walk is too large to build, the T depth is a close upper bound.
+        """
         controlled = check_bool("controlled", controlled)
         if controlled not in self._costs:
             self._costs[controlled] = self._walk.count(controlled=controlled)

@@ -18,6 +18,8 @@ COUPLED_CLUSTER = "CCSD(T)"
 RULE = "a conservative rule"
 MAX_EXACT_STATES = 70_000
 MAX_EXACT_ORBITALS = 16
+_MAX_QUICK_WORK = 2.5e8
+"""Of one CCSD iteration: that of 40 orbitals that are half filled, or of 58 with five filled."""
 _RULE_PER_RESIDUAL = 0.1
 _RULE_PER_BROKEN_PAIR = 0.12
 _RULE_PER_FIELD = 0.25
@@ -66,10 +68,19 @@ class Judge(NamedTuple):
     measure: Callable[[Form], Verdict]
     """Takes the change as a form without traces, so that the symmetry shift is undone: the
     perturbative triples would depend on it."""
+    per_residual: float = 0.0
+    """The error for a residual of norm one, if that is known beforehand."""
 
 
-def make_judge(integrals: Integrals, error: float) -> Judge:
-    """The best method that the size of the sector and the installed packages allow."""
+def make_judge(integrals: Integrals, error: float, *, quick: bool = False) -> Judge:
+    """The best method that the size of the sector and the installed packages allow.
+
+    If it is to be ``quick``, the rule also stands in for a CCSD(T) that would take minutes.
+    """
+    filled = max(integrals.particles)
+    work = (filled * (integrals.size - filled) * integrals.size) ** 2
+    if quick and work > _MAX_QUICK_WORK:
+        return _rule_judge(integrals, determinants(integrals, quick=True)[-1])
     found = determinants(integrals)
     states = math.prod(math.comb(integrals.size, count) for count in integrals.particles)
     if states <= MAX_EXACT_STATES and integrals.size <= MAX_EXACT_ORBITALS:
@@ -78,8 +89,17 @@ def make_judge(integrals: Integrals, error: float) -> Judge:
         for determinant in found:
             if judge := _coupled_cluster_judge(integrals, determinant, error):
                 return judge
-    best = found[-1]
-    return Judge(best, best.energy, lambda change: by_rule(integrals, best, change))
+    return _rule_judge(integrals, found[-1])
+
+
+def _rule_judge(integrals: Integrals, best: Determinant) -> Judge:
+    return Judge(
+        best, best.energy, lambda change: by_rule(integrals, best, change), _per_residual(best)
+    )
+
+
+def _per_residual(determinant: Determinant) -> float:
+    return _RULE_PER_RESIDUAL + _RULE_PER_BROKEN_PAIR * determinant.broken_pairs
 
 
 def by_rule(integrals: Integrals, determinant: Determinant, change: Form) -> Verdict:
@@ -90,8 +110,7 @@ def by_rule(integrals: Integrals, determinant: Determinant, change: Form) -> Ver
     against the other two methods on ten or more orbitals.
     """
     focks = Integrals.from_form(change, integrals.particles).fock(determinant.densities)[1]
-    per_residual = _RULE_PER_RESIDUAL + _RULE_PER_BROKEN_PAIR * determinant.broken_pairs
-    size = per_residual * np.linalg.norm(change.quadratic)
+    size = _per_residual(determinant) * np.linalg.norm(change.quadratic)
     size += _RULE_PER_FIELD * np.linalg.norm(traceless(focks.mean(0)))
     return Verdict(float(size), float(size), RULE)
 

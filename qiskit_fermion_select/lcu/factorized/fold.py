@@ -49,7 +49,8 @@ class Folded(NamedTuple):
 class Fold:
     """The fold of every vector in the tables. Given few qubits, it looks up angles in batches."""
 
-    def __init__(self, tables: Tables, *, measured: bool) -> None:
+    def __init__(self, tables: Tables, *, measured: bool, outline: bool) -> None:
+        self._outline = outline
         self._measured, self._carries = measured, gradient_size(tables.angle_bits)
         groups, slots, _ = tables.angles.shape
         used = used_slots(tables.groups, tables.inner)
@@ -98,9 +99,9 @@ class Fold:
             turns = self._turns[start:stop]
             columns = [bits for turn in turns for bits in (turn.alignment, turn.angle)]
             columns += [self._is_vector] if stop == len(ends) else []
-            batches.append(
-                _Batch(turns, Lookup(np.hstack(columns), self._needed, measured=self._measured))
-            )
+            table = np.hstack(columns)
+            lookup = Lookup(table, self._needed, measured=self._measured, outline=self._outline)
+            batches.append(_Batch(turns, lookup))
         return batches
 
     def _least(self, batches: list[_Batch]) -> int:

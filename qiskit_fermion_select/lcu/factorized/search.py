@@ -54,6 +54,7 @@ class Settings(NamedTuple):
     seed: int | None
     effort: int
     executor: Executor | None
+    quick: bool
 
 
 class _Attempt(NamedTuple):
@@ -68,7 +69,7 @@ def factorize(integrals: Integrals, settings: Settings, progress: Progress | Non
     error = settings.error
     _check_reachable(integrals, error)
     portion(progress, 0.0, 0.1)(0, 1)
-    judge = make_judge(integrals, error)
+    judge = make_judge(integrals, error, quick=settings.quick)
     target = make_target(integrals, judge.determinant, judge.ground_energy)
     problem = Problem(integrals, judge.determinant, target, error)
 
@@ -139,7 +140,7 @@ def _grow(problem: Problem, judge: Judge, settings: Settings, progress: Progress
     if settings.method == "fit":
         draft = FitDraft(problem, settings.seed, settings.effort, settings.executor)
     else:
-        draft = DoubleDraft(problem)
+        draft = DoubleDraft(problem, judge.per_residual)
     for number in range(draft.max_attempts):
         # Most first attempts pass, so each takes most of the share of progress that is left.
         part = portion(progress, 1 - 0.2**number, 1 - 0.2 ** (number + 1))
