@@ -18,7 +18,7 @@ from .energy_estimate import EnergyEstimate
 from .levels import find_peaks, least_weight
 from .routes import ROUTES, Request
 from .running import Experiment, Machine, Reading, emulate_run
-from .start import Start, start_of
+from .start import start_of
 from .survey import Survey, check_emulable, particles_of
 
 _FINEST = 1e-9  # of the one-norm: past it, rounding in the emulator would show
@@ -74,30 +74,57 @@ def estimate_energy(
         ROUTES[method](request)  # refuses a Hamiltonian that the route does not take
     machine = Machine(sampler, pass_manager, shots)
     obstacle = _obstacle_to_emulating(request) if initial_state is None else None
-    if obstacle and machine.kind.simulated:
-        raise _too_large_to_emulate(obstacle)
+    if obstacle:
+        _check_gates_alone(obstacle, request, machine, emulate)
     if emulate is False:
         machine.check_roughly(request, emulable=obstacle is None)
 
     start = start_of(request, initial_state, portion(progress, 0, 0.1))
-    survey = _survey(request, start, machine, portion(progress, 0.1, 0.2))
+    if start.has_resets:  # as with noise, each shot is then a run of its own
+        machine.kind = machine.kind._replace(noisy=True)
+    try:
+        survey = Survey(
+            request.h,
+            *start.in_sector(request.h),
+            request.precision,
+            shots,
+            portion(progress, 0.1, 0.2),
+        )
+    except TooLargeError as cause:
+        _check_gates_alone(cause, request, machine, emulate)
+        survey, emulate = None, False
     request = _at_the_states_particles(request, survey, default_start=initial_state is None)
     experiment = Experiment(
         ROUTES[method], request, survey, start.circuit, portion(progress, 0.2, 0.3)
     )
-    running = portion(progress, 0.3, 1)
+    if emulate is False:
+        machine.check(experiment)
+    # Checking Trotter steps finds their spectrum, which is nearly all of emulating them.
+    checked = 0.95 if method == "trotter" and emulate is not False else 0.35
+    experiment.check_call(portion(progress, 0.3, checked))
+    running = portion(progress, checked, 1)
     if emulate or (emulate is None and not machine.is_quick(experiment)):
         reading = emulate_run(experiment, shots, rng, running)
     else:
         reading = machine.run(experiment, rng, running)
     found = _estimate(experiment, reading, method, shots)
+    _warn_of_lower_levels(found, start.ground_energy)
+    return found
+
+
+def _warn_of_lower_levels(found: EnergyEstimate, ground_energy: float | None) -> None:
     if found.lowest < found.energy:
         warnings.warn(
             f"the energy read most often, {found.energy:.6g}, is not the lowest level that was "
             f"seen: that is {found.lowest:.6g}, with weight {found.levels[0][1]:.2g}",
-            stacklevel=2,
+            stacklevel=3,
         )
-    return found
+    if ground_energy is not None and found.lowest - ground_energy > 2 * found.error:
+        warnings.warn(
+            f"the lowest level that was seen, {found.lowest:.6g}, is not the ground level. "
+            "More shots may find it, or an initial state with more weight there",
+            stacklevel=3,
+        )
 
 
 def _check_run(sampler: Any, pass_manager: Any, emulate: bool | None, shots: int) -> bool | None:
@@ -117,11 +144,15 @@ def _check_run(sampler: Any, pass_manager: Any, emulate: bool | None, shots: int
     return False
 
 
-def _too_large_to_emulate(cause: TooLargeError) -> TooLargeError:
-    return TooLargeError(
-        f"this energy is too large to simulate: {cause}. Take a smaller system, such as an "
-        "active space; estimate_cost (the cost command) gives the cost of this one"
-    )
+def _check_gates_alone(
+    obstacle: TooLargeError, request: Request, machine: Machine, emulate: bool | None
+) -> None:
+    """Refuse a system that is too large to emulate, unless it has few enough gates to run."""
+    if emulate or (machine.kind.simulated and not machine.may_take(request)):
+        raise TooLargeError(
+            f"this energy is too large to simulate: {obstacle}. Take a smaller system, such as an "
+            "active space; estimate_cost (the cost command) gives the cost of this one"
+        ) from None
 
 
 def _obstacle_to_emulating(request: Request) -> TooLargeError | None:
@@ -132,18 +163,6 @@ def _obstacle_to_emulating(request: Request) -> TooLargeError | None:
     except TooLargeError as cause:
         return cause
     return None
-
-
-def _survey(request: Request, start: Start, machine: Machine, progress: Progress) -> Survey | None:
-    """The survey of the starting state. Only hardware can do without it."""
-    try:
-        return Survey(
-            request.h, *start.in_sector(request.h), request.precision, machine.shots, progress
-        )
-    except TooLargeError as cause:
-        if machine.kind.simulated:
-            raise _too_large_to_emulate(cause) from None
-        return None
 
 
 def _at_the_states_particles(

@@ -53,7 +53,17 @@ class Experiment:
         reach = RUN_PEAK_WIDTH * 2 * math.pi * call.energy_per_radian
         self.bits = max(math.ceil(math.log2(reach / room)), 2)
         self.error = reach / 2**self.bits + call.drift
-        self.steps = call.steps(2**self.bits - 1)
+
+    @property
+    def steps(self) -> int:
+        """The steps of all powers."""
+        return self.call.steps(2**self.bits - 1)
+
+    def check_call(self, progress: Progress) -> None:
+        """Give the call more steps if its spectrum asks for them."""
+        if self.survey is not None:
+            self.call = self.call.checked(self.survey, progress)
+            vars(self).pop("_step", None)
 
     def at(self, precision: float) -> "Experiment":
         """The same at another precision."""
@@ -116,6 +126,7 @@ def emulate_run(
     call, survey = experiment.call, experiment.survey
     assert survey is not None
     spectrum = call.spectrum(survey, progress)
+    progress(1, 1)
     if not spectrum.resolved[spectrum.essential(survey.least_weight)].all():
         warnings.warn(
             "the emulator could not resolve the lowest or the heaviest level within its memory, "
@@ -129,6 +140,13 @@ def emulate_run(
         unresolved=float(spectrum.weights[~spectrum.resolved].sum()),
         resolved_turns=call.turns(spectrum.energies[spectrum.resolved]),
     )
+
+
+def _least_size(request: Request) -> tuple[int, int]:
+    """Gates and qubits that no route's circuit is below."""
+    h = request.h
+    calls = max(h.one_norm / (_LEAST_WINDOW * request.precision), 3)
+    return int(calls * h.num_terms), h.num_modes + int(calls).bit_length()
 
 
 class Machine:
@@ -157,14 +175,17 @@ class Machine:
         """Whether gates would run about as soon as the emulator."""
         return self._seconds(*experiment.size, self.shots) <= _QUICK_SECONDS
 
+    def may_take(self, request: Request) -> bool:
+        """Whether some choice of call and bits could fit."""
+        return self._seconds(*_least_size(request), self.shots) <= MAX_SECONDS
+
     def check_roughly(self, request: Request, *, emulable: bool) -> None:
         """Refuse at once a large system that no choice of call and bits would make fit."""
         h = request.h
         if h.num_terms <= _FEW_TERMS and h.num_modes <= _FEW_MODES:
             return  # the exact size is soon known, and the advice is better for it
-        calls = max(h.one_norm / (_LEAST_WINDOW * request.precision), 3)
-        gates, num_qubits = int(calls * h.num_terms), h.num_modes + int(calls).bit_length()
-        if self._seconds(gates, num_qubits, self.shots) > MAX_SECONDS:
+        if not self.may_take(request):
+            gates, num_qubits = _least_size(request)
             size = f"over {gates:.2g} gates on over {num_qubits} qubits"
             raise self._refusal(size, [_EMULATE] * emulable)
 
@@ -195,12 +216,16 @@ class Machine:
                 return [*advice, f"ask for precision={precision:g}"]
         return advice
 
-    def run(self, experiment: Experiment, rng: np.random.Generator, progress: Progress) -> Reading:
-        """Build the circuit and sample it."""
+    def check(self, experiment: Experiment) -> None:
+        """Refuse a circuit that is too large, with advice."""
         if not self._takes(experiment, self.shots):
             gates, num_qubits = experiment.size
             size = f"about {gates:.2g} gates on {num_qubits} qubits"
             raise self._refusal(size, self._advice(experiment))
+
+    def run(self, experiment: Experiment, rng: np.random.Generator, progress: Progress) -> Reading:
+        """Build the circuit and sample it."""
+        self.check(experiment)
         circuit = experiment.circuit(portion(progress, 0, 0.1))
         if self._pass_manager is not None:
             try:

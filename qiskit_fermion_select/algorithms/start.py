@@ -9,7 +9,14 @@ from qiskit import QuantumCircuit, transpile
 from .._checks import TooLargeError
 from .._progress import Progress, portion
 from ..hamiltonians import FermionHamiltonian
-from ..simulation.sector import Sector, SectorHamiltonian, particle_sector, sector_state
+from ..simulation.sector import (
+    Sector,
+    SectorHamiltonian,
+    ground_energy,
+    particle_sector,
+    sector_state,
+)
+from ..simulation.sector.states import sector_mixture
 from .initial_state import starting_circuit
 from .mean_field import (
     MAX_MODES,
@@ -23,6 +30,7 @@ from .routes import Request
 from .survey import check_emulable, particles_of
 
 _ENOUGH_WEIGHT = 0.15
+_MAX_CHECKED_QUBITS = 16
 _STRENGTHS = (1.0, 0.6, 0.3, 0.1)
 
 
@@ -31,9 +39,22 @@ class Start(NamedTuple):
 
     circuit: QuantumCircuit
     orbitals: Orbitals | None = None
+    ground_energy: float | None = None
+    """What a default start is meant to find, where that is known. It only serves to warn."""
+
+    @property
+    def has_resets(self) -> bool:
+        """Whether the state may be mixed."""
+        return "reset" in self.circuit.count_ops()
 
     def in_sector(self, h: FermionHamiltonian) -> tuple[Sector, np.ndarray]:
-        """A sector of ``h`` that holds the state, and the state's vector, up to a phase."""
+        """A sector of ``h`` that holds the state, and the state's vector, up to a phase.
+
+        A mixed state has the vectors of its parts one after the other. Operators act on each.
+        """
+        if self.has_resets:
+            sector, parts = sector_mixture(h, self.circuit)
+            return sector, parts.ravel()
         if self.orbitals is not None and particles_of(sector := particle_sector(h)):
             return sector, _vector(sector, self.orbitals)
         return sector_state(h, self.circuit)
@@ -47,7 +68,9 @@ def start_of(
     if initial_state is not None:
         return Start(_lowered(starting_circuit(h, initial_state)))
     if request.on_qubits:
-        return Start(product_state(h.to_sparse_pauli_op()))
+        small = h.num_modes <= _MAX_CHECKED_QUBITS
+        lowest = ground_energy(h) if small else None
+        return Start(product_state(h.to_sparse_pauli_op()), ground_energy=lowest)
     if h.num_modes > MAX_MODES:
         return Start(starting_circuit(h, None))
     orbitals = mean_field_orbitals(h, 0, portion(progress, 0, 0.5))
@@ -59,19 +82,20 @@ def start_of(
 
 
 def _lowered(circuit: QuantumCircuit) -> QuantumCircuit:
-    """A circuit in gates that every sampler takes. It must prepare one pure state."""
+    """A circuit in gates that every sampler takes, without the resets that do nothing."""
     basis = ["x", "u", "cx", "reset"]
     lowered = transpile(
         circuit, basis_gates=basis, optimization_level=0, qubits_initially_zero=False
     )
-    pure, touched = lowered.copy_empty_like(), set()
+    kept, touched = lowered.copy_empty_like(), set()
     for instruction in lowered.data:
-        if instruction.name not in ("reset", "barrier"):
+        if instruction.name not in ("reset", "barrier", "delay"):
             touched.update(instruction.qubits)
-            pure.append(instruction)
-        elif instruction.name == "reset" and touched.intersection(instruction.qubits):
-            raise ValueError("initial_state must not reset a qubit after a gate has acted on it")
-    return pure
+            kept.append(instruction)
+        elif instruction.name == "reset" and instruction.qubits[0] in touched:
+            touched.remove(instruction.qubits[0])
+            kept.append(instruction)
+    return kept
 
 
 def _with_ground_weight(h: FermionHamiltonian, start: Start, progress: Progress) -> Start:
@@ -84,14 +108,14 @@ def _with_ground_weight(h: FermionHamiltonian, start: Start, progress: Progress)
     check_emulable(h, sector)
     if h.degree > 4 or particles_of(sector) is None:
         return start
-    ground = SectorHamiltonian(h, sector).ground_state()[1]
+    energy, ground = SectorHamiltonian(h, sector).ground_state()
     weight = abs(np.vdot(ground, start.in_sector(h)[1])) ** 2
     for done, strength in enumerate(_STRENGTHS if weight < _ENOUGH_WEIGHT else ()):
         part = portion(progress, done / len(_STRENGTHS), (done + 1) / len(_STRENGTHS))
         for orbitals in mean_field_minima(h, strength, part):
             if (found := abs(np.vdot(ground, _vector(sector, orbitals))) ** 2) > weight:
                 start, weight = Start(determinant_state(h, orbitals), orbitals), found
-    return start
+    return start._replace(ground_energy=energy)
 
 
 def _vector(sector: Sector, orbitals: Orbitals) -> np.ndarray:

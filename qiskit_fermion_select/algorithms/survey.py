@@ -9,7 +9,7 @@ import numpy as np
 from .._checks import TooLargeError
 from .._progress import Progress
 from ..hamiltonians import FermionHamiltonian
-from ..simulation.krylov import Goal, Spectrum, hamiltonian_spectrum
+from ..simulation.krylov import Action, Goal, Spectrum, hamiltonian_spectrum
 from ..simulation.sector import Sector, SectorHamiltonian
 
 MAX_DIMENSION = 1_100_000
@@ -43,6 +43,8 @@ class _Findings(NamedTuple):
     window: tuple[float, float]
     energies: np.ndarray
     states: np.ndarray
+    essential: np.ndarray
+    """The energies of the lowest and the heaviest level, if they are resolved."""
 
 
 class Survey:
@@ -78,11 +80,16 @@ class Survey:
         nodes = min(effort / work, (effort / (20 * dimension)) ** 0.5)
         return Goal(self._tolerance, self.least_weight, max(int(nodes), 24))
 
-    def spectrum_of(self, h: FermionHamiltonian, goal: Goal, progress: Progress) -> Spectrum:
-        """The state's spectrum under a Hamiltonian that keeps to the sector."""
+    def action_of(self, h: FermionHamiltonian) -> Action:
+        """How a Hamiltonian that keeps to the sector acts on vectors like ``state``."""
         operator = SectorHamiltonian(h, self.sector)
-        state = self.state.astype(np.result_type(self.state, operator.dtype))
-        return hamiltonian_spectrum(operator.apply, state, goal, progress)
+        return lambda vector: operator.apply(vector.reshape(-1, self.sector.dimension)).ravel()
+
+    def spectrum_of(self, h: FermionHamiltonian, goal: Goal, progress: Progress) -> Spectrum:
+        """The state's spectrum under such a Hamiltonian."""
+        apply = self.action_of(h)
+        state = self.state.astype(apply(self.state).dtype)
+        return hamiltonian_spectrum(apply, state, goal, progress)
 
     @cached_property
     def _findings(self) -> _Findings:
@@ -90,9 +97,11 @@ class Survey:
         leading = found.leading(self.least_weight)
         affordable = self.goal(of_step=True, share=0.1).effort // 6
         others = leading[found.resolved[leading]][: min(affordable, _MOST_CHECKED)]
-        nodes = np.union1d(found.essential(self.least_weight), others)
+        essential = found.essential(self.least_weight)
+        nodes = np.union1d(essential, others)
+        known = found.energies[essential[found.resolved[essential]]]
         window = found.support(self.least_weight / 100)
-        return _Findings(window, found.energies[nodes], found.vectors(nodes))
+        return _Findings(window, found.energies[nodes], found.vectors(nodes), known)
 
     def window(self) -> tuple[float, float]:
         """Two energies beyond each of which a shot falls once in a hundred runs at most."""
@@ -101,3 +110,19 @@ class Survey:
     def largest_shift(self, shift: Callable[[float, np.ndarray], float]) -> float:
         """The largest size of ``shift(energy, state)`` on the lowest and the heaviest levels."""
         return max(map(abs, map(shift, self._findings.energies, self._findings.states)))
+
+    def bears_out(self, spectrum: Spectrum, read: np.ndarray, drift: float, reach: float) -> bool:
+        """Whether a step's spectrum, whose nodes are ``read`` as these energies, is that of H.
+
+        The lowest and the heaviest level must be read within ``drift``. No node that shots could
+        show may be read further than ``reach`` from its mean energy.
+        """
+        misses = abs(read[:, None] - self._findings.essential).min(axis=0)
+        if (misses > drift + 2 * self._tolerance).any():
+            return False
+        apply = self.action_of(self.h)
+        for node in np.flatnonzero(spectrum.resolved & (spectrum.weights >= self.least_weight / 4)):
+            (state,) = spectrum.vectors(np.array([node]))
+            if abs(np.vdot(state, apply(state)).real - read[node]) > reach:
+                return False
+        return True

@@ -135,7 +135,11 @@ def test_few_particles_on_more_qubits_than_aer_holds(interleaved):
     assert abs(found.lowest - np.linalg.eigvalsh(pair)[0]) <= found.error
 
 
-@pytest.mark.parametrize(("atom", "distance"), [("H", 1.5), ("H", 2.9), ("H", 6.0), ("Li", 4.5)])
+@pytest.mark.parametrize(
+    ("atom", "distance"),
+    # At 3.6 angstrom a step that is long enough for the first-order error mixes in an ionic level.
+    [("H", 1.5), ("H", 2.9), ("H", 3.6), ("H", 6.0), ("Li", 4.5)],
+)
 def test_the_ground_level_of_stretched_bonds(atom, distance):
     gto = pytest.importorskip("pyscf.gto")
     molecule = gto.M(atom=f"{atom} 0 0 0; H 0 0 {distance}", basis="sto-3g", verbose=0)
@@ -162,6 +166,33 @@ def test_a_state_that_mixes_particle_numbers():
     assert heavy == pytest.approx([FCI["h2"], sector_levels(h, (1, 0))[0]], abs=found.error)
     with pytest.raises(ValueError, match="one known number of particles"):
         estimate_energy(h, "factorized", initial_state=start)
+
+
+def test_a_mixed_state_gives_the_levels_of_its_parts():
+    h, start = example_molecule("h2"), QuantumCircuit(4)
+    start.x(0)
+    start.h(1)
+    start.cx(1, 2)
+    start.reset(1)
+    for method in ("trotter", "walk"):
+        found = estimate_energy(h, method, seed=0, initial_state=start)
+        heavy = [energy for energy, weight in found.levels if weight > 0.4]
+        assert heavy == pytest.approx([FCI["h2"], sector_levels(h, (1, 0))[0]], abs=found.error)
+
+
+def test_few_gates_run_where_the_sector_is_too_large_to_emulate():
+    h = FermionHamiltonian.from_majorana({(0, 1): 1j, (1, 2): 0.5j}, 21)
+    found = estimate_energy(h, precision=0.5, seed=0, initial_state=QuantumCircuit(21))
+    assert found.run == "aer" and abs(found.energy + np.hypot(1, 0.5)) <= found.error
+    with pytest.raises(TooLargeError, match="too large to simulate"):
+        estimate_energy(h, precision=0.5, initial_state=QuantumCircuit(21), emulate=True)
+
+
+def test_a_warning_says_that_the_ground_level_was_missed():
+    # A product state has a weight of 1/32 at most in this cluster state.
+    terms = [("ZXZ", [k, (k + 1) % 10, (k + 2) % 10], -1.0) for k in range(10)]
+    with pytest.warns(UserWarning, match="is not the ground level"):
+        estimate_energy(SparsePauliOp.from_sparse_list(terms, 10), precision=0.1, seed=0, shots=20)
 
 
 def test_a_qubit_operator_goes_by_the_unary_walk():
@@ -246,6 +277,7 @@ def test_a_noise_model_reaches_the_gates():
         (StatevectorSampler(), 1e-6),
     ],
 )
+@pytest.mark.filterwarnings("ignore:the lowest level that was seen")
 def test_the_guard_knows_the_sampler_and_its_advice_is_taken(monkeypatch, sampler, precision):
     h = example_molecule("h2")
     with pytest.raises(TooLargeError, match="Leave out sampler") as refusal:
@@ -275,13 +307,9 @@ def test_no_warning_where_the_lowest_level_is_the_heaviest():
 
 
 def test_refusals():
-    h, mixed = example_molecule("h2"), QuantumCircuit(4)
-    mixed.h(0)
-    mixed.cx(0, 1)
-    mixed.reset(0)
+    h = example_molecule("h2")
     for error, message, arguments in [
         (ValueError, "must have 4 qubits", {"initial_state": QuantumCircuit(3)}),
-        (ValueError, "must not reset", {"initial_state": mixed}),
         (ValueError, "precision must be positive", {"precision": 0}),
         (ValueError, "precision must be at least", {"precision": 1e-14}),
         (ValueError, "runs no gates", {"emulate": True, "sampler": StatevectorSampler()}),

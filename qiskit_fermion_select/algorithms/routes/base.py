@@ -143,6 +143,10 @@ class Call(ABC):
     def spectrum(self, survey: Survey, progress: Progress) -> Spectrum:
         """The unitary's own energies in the surveyed state, which include the drift."""
 
+    def checked(self, survey: Survey, progress: Progress) -> "Call":
+        """This call, or one with more steps if its spectrum shows that the drift is no bound."""
+        return self
+
 
 class Route(ABC):
     """A family of calls for one Hamiltonian.

@@ -6,7 +6,6 @@ import numpy as np
 
 from ..._progress import Progress, portion
 from ...lcu import FactorizedEncoding
-from ...simulation.sector import SectorHamiltonian
 from ...trotter.directed import find_layers
 from ..survey import Survey
 from .base import RUN_MODEL_SHARE, Call, NotApplicableError, Request, Route
@@ -49,9 +48,15 @@ class FactorizedRoute(Route):
 
     def _encode(self, error: float, method: str, progress: Progress) -> FactorizedEncoding:
         try:
-            effort = self.request.effort or 1
+            seed, effort = self.request.seed, self.request.effort
             return FactorizedEncoding(
-                self.h, error, method, seed=self.request.seed, effort=effort, progress=progress
+                self.h,
+                error,
+                method,
+                seed=seed,
+                effort=effort or 1,
+                quick=effort is None,
+                progress=progress,
             )
         except ValueError as refusal:
             raise NotApplicableError(f"the factorized route is left out: {refusal}") from refusal
@@ -95,7 +100,7 @@ class FactorizedRoute(Route):
 
 def _drift(encoding: FactorizedEncoding, survey: Survey) -> float:
     """The largest shift of the surveyed levels, to first order."""
-    encoded = SectorHamiltonian(encoding.encoded, survey.sector)
+    encoded = survey.action_of(encoding.encoded)
     return survey.largest_shift(
-        lambda energy, state: float(np.vdot(state, encoded.apply(state)).real - energy)
+        lambda energy, state: float(np.vdot(state, encoded(state)).real - energy)
     )

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from qiskit import QuantumCircuit
 
 from ..._checks import TooLargeError
-from ..._progress import Progress
+from ..._progress import Progress, portion
 from ...simulation.krylov import Spectrum, step_spectrum
 from ...trotter.bound import error_constant
 from ...trotter.directed import DirectedStep, LatticeStep, PackedStep, StepCount, find_layers
@@ -23,6 +23,7 @@ from .trotter_error import ErrorModel, LatticeModel, PackedModel, Window, step_e
 _MODEL_SHARES = np.geomspace(0.04, 0.6, 28).tolist()
 _STEPS_PER_CALL = (1, 3, 5, 7)
 """With these, some ``2**bits - 1`` calls come close to any number of steps."""
+_MOST_CHECKS = 8
 
 
 @dataclass
@@ -43,6 +44,7 @@ class TrotterCall(Call):
 
     def __post_init__(self) -> None:
         self.energy_per_radian = 1 / (2 * self.repeats * self.dt)
+        self._spectrum: Spectrum | None = None
 
     def steps(self, calls: int, two_sided: bool = False) -> int:
         return calls * self.repeats
@@ -67,6 +69,9 @@ class TrotterCall(Call):
         return (self.formula.h.constant - energies) / (2 * math.pi * self.energy_per_radian)
 
     def spectrum(self, survey: Survey, progress: Progress) -> Spectrum:
+        return self._spectrum or self._find_spectrum(survey, progress)
+
+    def _find_spectrum(self, survey: Survey, progress: Progress) -> Spectrum:
         assert isinstance(self.formula, PackedStep)
         emulator, options = step_emulator(self.formula, survey.sector), self.formula.options
         return step_spectrum(
@@ -77,6 +82,26 @@ class TrotterCall(Call):
             survey.goal(of_step=True),
             progress,
         )
+
+    def checked(self, survey: Survey, progress: Progress) -> Call:
+        """The drift is of first order in the step's error, and so misses how a step mixes levels.
+
+        A long step can move weight to a level outside the window, which is then read as one inside.
+        """
+        call = self
+        for done in range(_MOST_CHECKS):
+            part = portion(progress, 1 - 0.2**done, 1 - 0.2 ** (done + 1))
+            if call._reads_true(survey, part):
+                break
+            repeats = math.ceil(1.5 * call.repeats)
+            call = replace(call, repeats=repeats, dt=call.dt * call.repeats / repeats)
+        return call
+
+    def _reads_true(self, survey: Survey, progress: Progress) -> bool:
+        spectrum = self._find_spectrum(survey, progress)
+        self._spectrum = spectrum._replace(basis=np.zeros((0, 0)))  # which is most of the memory
+        read = np.array([self.energy(turns) for turns in self.turns(spectrum.energies)])
+        return survey.bears_out(spectrum, read, self.drift, math.pi * self.energy_per_radian)
 
 
 class TrotterRoute(Route):

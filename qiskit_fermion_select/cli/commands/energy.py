@@ -1,10 +1,12 @@
 """``fermion-select energy``: energies by phase estimation."""
 
+from contextlib import suppress
 from dataclasses import asdict
 from typing import Annotated
 
 import typer
 
+from ..._checks import TooLargeError
 from ..inputs import PrecisionOption, Source, takes_hamiltonian
 from ..outputs import JsonOption, SeedOption, progress, report
 
@@ -42,8 +44,10 @@ def command(
             h, method, precision, seed, shots=shots, emulate=emulate, progress=update
         )
         show("Finding the exact energy")
-        is_small = particle_sector(h).dimension <= _MAX_EXACT_DIMENSION
-        exact = ground_energy(h) if is_small else None
+        exact = None
+        with suppress(TooLargeError):
+            if particle_sector(h).dimension <= _MAX_EXACT_DIMENSION:
+                exact = ground_energy(h)
     data = {
         "hamiltonian": name,
         **asdict(found),
@@ -54,6 +58,4 @@ def command(
     lines = [f"{name}: {found.lowest:.6f} +- {found.error:.2g}"]
     if exact is not None:
         lines.append(f"exact ground energy: {exact:.6f} (off by {found.lowest - exact:+.2g})")
-        if found.lowest - exact > 2 * found.error:
-            lines.append("The ground level was not seen: more --shots may find it.")
     report(as_json, data, *lines, found.table())

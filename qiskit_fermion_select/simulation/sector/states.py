@@ -61,9 +61,28 @@ def sector_state(h: FermionHamiltonian, circuit: QuantumCircuit) -> tuple[Sector
     if (occupied := occupied_modes(circuit)) is not None:
         sector = closed_sector(h, np.isin(np.arange(h.num_modes), occupied)[None])
         return sector, cmath.exp(1j * float(circuit.global_phase)) * sector.determinant(occupied)
-    amplitudes = _state_vector(circuit)
-    present = np.flatnonzero(abs(amplitudes) > _NEGLIGIBLE).astype("<u4").view(np.uint8)
+    sector, rows = _in_sector(h, _state_vector(circuit))
+    return sector, rows[0]
+
+
+def sector_mixture(h: FermionHamiltonian, circuit: QuantumCircuit) -> tuple[Sector, np.ndarray]:
+    """The same for a circuit with resets: rows v whose ``|v><v|`` add up to its state."""
+    purified = circuit.copy_empty_like()
+    for instruction in circuit.data:
+        if instruction.name == "reset":  # it moves the qubit's state to one that is never read
+            purified.add_bits([spare := Qubit()])
+            purified.swap(instruction.qubits[0], spare)
+        else:
+            purified.append(instruction)
+    return _in_sector(h, _state_vector(purified))
+
+
+def _in_sector(h: FermionHamiltonian, amplitudes: np.ndarray) -> tuple[Sector, np.ndarray]:
+    """A state vector in a sector, with a row for each value of any qubits after the modes."""
+    rows = amplitudes.reshape(-1, 2**h.num_modes)
+    large = abs(rows) > _NEGLIGIBLE
+    present = np.flatnonzero(large.any(axis=0)).astype("<u4").view(np.uint8)
     occupations = np.unpackbits(present.reshape(-1, 4), 1, h.num_modes, "little")
     sector = closed_sector(h, occupations)
     indices, signs = sector.qubit_states()
-    return sector, signs * amplitudes[indices]
+    return sector, signs * rows[large.any(axis=1)][:, indices]
