@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Any
 
-from qiskit.circuit import CircuitInstruction, QuantumCircuit, Qubit
+from qiskit.circuit import CircuitInstruction, Gate, QuantumCircuit, Qubit
 from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit
@@ -87,6 +87,17 @@ def with_layout_of(source: QuantumCircuit, circuit: QuantumCircuit) -> QuantumCi
     result.add_register(*(register for register in circuit.cregs if register not in source.cregs))
     result.compose(circuit, inplace=True, copy=False)
     return result
+
+
+class ExportedByDefinition(Gate):
+    """A gate that Qiskit's OpenQASM exporters write by its definition while it has parameters.
+
+    They would otherwise apply an expression such as t/2 twice. If they stop asking for the private
+    method below, nothing else changes, and ``write_circuit`` does not depend on it.
+    """
+
+    def _qasm_decomposition(self) -> Gate:
+        return self.definition.to_gate() if self.is_parameterized() else self
 
 
 def is_defined_in_qasm2(gate: object) -> bool:

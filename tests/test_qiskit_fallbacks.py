@@ -5,11 +5,20 @@ from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import Parameter
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.primitives import BackendSamplerV2
+from qiskit.quantum_info import Operator
 from qiskit_aer import AerSimulator
 from qiskit_aer.primitives import SamplerV2
 
-from qiskit_fermion_select import BlockEncoding, _qiskit, hubbard, trotter_circuit
+from qiskit_fermion_select import (
+    BlockEncoding,
+    FermionHamiltonian,
+    _qiskit,
+    hubbard,
+    trotter_circuit,
+)
+from qiskit_fermion_select.files import read_circuit, write_circuit
 from qiskit_fermion_select.transpiler import clifford_t_pass_manager
+from qiskit_fermion_select.trotter import FermionEvolutionGate
 
 
 def optimized():
@@ -52,6 +61,16 @@ def test_public_calls_keep_a_layout(monkeypatch):
     slow = manager.run(circuit)
     assert slow == fast
     assert slow.layout == fast.layout == circuit.layout
+
+
+def test_files_are_written_without_the_exporters_private_hook(monkeypatch, tmp_path):
+    monkeypatch.delattr(_qiskit.ExportedByDefinition, "_qasm_decomposition")
+    circuit = QuantumCircuit(2)
+    hop = FermionHamiltonian.from_terms({"+_0 -_1": 1, "+_1 -_0": 1})
+    circuit.append(FermionEvolutionGate(hop, Parameter("t") / 2), [0, 1])
+    write_circuit(circuit, tmp_path / "hop.qasm")
+    loaded = read_circuit(tmp_path / "hop.qasm")
+    assert Operator(loaded.assign_parameters([0.4])) == Operator(circuit.assign_parameters([0.4]))
 
 
 def test_a_missing_private_call_is_noticed(monkeypatch):

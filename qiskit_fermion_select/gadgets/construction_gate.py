@@ -6,11 +6,12 @@ from typing import Any, Self
 from qiskit.circuit import Gate, QuantumCircuit
 
 from .._checks import check_int
+from .._qiskit import ExportedByDefinition
 from ..resources import count_resources
 from .gate_list import GateList, lay_out
 
 
-class ConstructionGate(Gate):
+class ConstructionGate(ExportedByDefinition):
     """A gate whose controls come first and enter its construction, not each of its gates."""
 
     def __init__(self, name: str, num_qubits: int, label: str | None) -> None:
@@ -60,10 +61,6 @@ class ConstructionGate(Gate):
         if self.is_parameterized():
             gate.definition = None  # Qiskit would share one with no gates, and bind both at once
         return gate
-
-    def _qasm_decomposition(self) -> Gate:
-        """What Qiskit's exporters write, if they ask. They would apply a time of t/2 twice."""
-        return self.definition.to_gate() if self.is_parameterized() else self
 
     def reverse_ops(self) -> Gate:
         """A plain gate with the definition's gates in reverse order, which no construction has."""

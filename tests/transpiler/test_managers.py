@@ -8,7 +8,8 @@ from qiskit.circuit import Parameter
 from qiskit.circuit import library as gates
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import Operator
-from qiskit.transpiler import CouplingMap
+from qiskit.transpiler import CouplingMap, PassManager
+from qiskit.transpiler.passes import RemoveBarriers
 
 from qiskit_fermion_select import count_resources, transpiler
 from qiskit_fermion_select.transpiler import backend_pass_manager, clifford_t_pass_manager
@@ -77,6 +78,17 @@ def test_native_toffolis_are_left_alone():
         circuit.h(2)
     result = transpile(circuit, basis_gates=["ccx", "cx", "u"], init_method="fermion_select")
     assert result.count_ops()["ccx"] == 2
+
+
+def test_the_manager_joins_qiskits_own_on_either_side():
+    circuit = QuantumCircuit(1)
+    circuit.t(0)
+    circuit.barrier()
+    circuit.t(0)
+    before = PassManager(RemoveBarriers()) + clifford_t_pass_manager()
+    after = clifford_t_pass_manager() + PassManager(RemoveBarriers())
+    assert before.run(circuit).count_ops() == {"s": 1}
+    assert after.run(circuit).count_ops() == {"t": 2}
 
 
 def test_backend_manager():

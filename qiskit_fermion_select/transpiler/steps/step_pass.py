@@ -1,7 +1,8 @@
 """The base of the passes: control flow, layouts and the property set."""
 
 import warnings
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Callable
 from itertools import combinations
 from typing import Any, ClassVar
 
@@ -28,7 +29,11 @@ class StepPass(TransformationPass):
 
     def __call__(self, circuit: QuantumCircuit, property_set: Any = None) -> QuantumCircuit:
         """The rewritten circuit, with the layout of ``circuit``."""
-        _note_layout(circuit, self.property_set if property_set is None else property_set)
+        properties = self.property_set if property_set is None else property_set
+        if _has_layout(circuit):
+            properties[_LAID_OUT] = True
+        else:
+            properties.pop(_LAID_OUT, None)
         return with_layout_of(circuit, super().__call__(circuit, property_set))
 
     @collector_paused()
@@ -83,15 +88,36 @@ class StepPass(TransformationPass):
 class LayoutKeepingPassManager(PassManager):
     """A pass manager whose result has its input's layout, which Qiskit's own would drop."""
 
-    def _passmanager_frontend(self, input_program: QuantumCircuit, **kwargs: Any) -> DAGCircuit:
-        _note_layout(input_program, self.property_set)
-        return super()._passmanager_frontend(input_program, **kwargs)
+    def __add__(self, other: Any) -> Any:
+        """Qiskit would join only a pass manager of this very class."""
+        if isinstance(other, PassManager):
+            other = other.to_flow_controller()
+        return super().__add__(other)
 
-    def _passmanager_backend(
-        self, passmanager_ir: DAGCircuit, in_program: QuantumCircuit, **kwargs: Any
-    ) -> QuantumCircuit:
-        result = super()._passmanager_backend(passmanager_ir, in_program, **kwargs)
-        return with_layout_of(in_program, result)
+    def run(
+        self,
+        circuits: Any,
+        output_name: str | None = None,
+        callback: Callable[..., object] | None = None,
+        num_processes: int | None = None,
+        *,
+        property_set: dict[str, Any] | None = None,
+    ) -> Any:
+        """The rewritten circuit, or a list for a list. The arguments are ``PassManager.run``'s."""
+        given = circuits if isinstance(circuits, list) else [circuits]
+        places: dict[bool, list[int]] = defaultdict(list)  # one call takes one property set
+        for place, circuit in enumerate(given):
+            places[_has_layout(circuit)].append(place)
+        results = list(given)
+        for laid_out, some in places.items():
+            properties = {**(property_set or {}), _LAID_OUT: True} if laid_out else property_set
+            batch = [given[place] for place in some]
+            batch = super().run(
+                batch, output_name, callback, num_processes, property_set=properties
+            )
+            for place, result in zip(some, batch, strict=True):
+                results[place] = with_layout_of(given[place], result)
+        return results if isinstance(circuits, list) else results[0]
 
 
 def is_sealed(operation: Any) -> bool:
@@ -107,10 +133,7 @@ def _pairs(steps: list[Step]) -> set[tuple[int, int]]:
     return {pair for qubits in supports for pair in combinations(sorted(qubits), 2)}
 
 
-def _note_layout(circuit: Any, properties: dict[str, Any]) -> None:
+def _has_layout(circuit: Any) -> bool:
     if not isinstance(circuit, QuantumCircuit):
         raise TypeError(f"circuit must be a QuantumCircuit, got {type(circuit).__name__}")
-    if circuit.layout is None:
-        properties.pop(_LAID_OUT, None)
-    else:
-        properties[_LAID_OUT] = True
+    return circuit.layout is not None
