@@ -127,6 +127,20 @@ def test_a_layout_is_kept_and_gets_no_ancilla(run):
     assert run(circuit).num_qubits == (6 if run in (EXACT, EXACT_RUNS[2]) else 4)
 
 
+@pytest.mark.filterwarnings("ignore:the circuit has a layout")
+def test_each_circuit_of_a_list_keeps_its_own_layout():
+    circuit = QuantumCircuit(4)
+    for target in (1, 2, 3):
+        circuit.crz(0.1 * target, 0, target)
+    laid_out = transpile(circuit, initial_layout=[3, 2, 1, 0], optimization_level=0)
+    manager = clifford_t_pass_manager(rotation_error=None, max_ancillas=2)
+    results = manager.run([circuit, laid_out, circuit], output_name="mine")
+    assert [result.layout for result in results] == [None, laid_out.layout, None]
+    assert [result.num_qubits for result in results] == [6, 4, 6]
+    assert {result.name for result in results} == {"mine"}
+    assert manager.run([]) == []
+
+
 def test_a_routed_circuit_that_gets_new_pairs_of_qubits_is_warned_of():
     circuit = QuantumCircuit(13)
     circuit.crz(0.3, range(1, 13), 0)
@@ -233,6 +247,26 @@ def test_a_w_state_comes_back_as_it_is(run):
     circuit.u(0, 0.3, 0.4, 0)
     circuit.append(gates.PermutationGate([1, 2, 0]), [0, 1, 2])
     assert run(circuit) == circuit
+
+
+def test_nothing_is_written_out_for_nothing_beside_a_composite_gate():
+    inner = QuantumCircuit(2, name="mine")
+    inner.rx(0.2, 0)
+    inner.cx(0, 1)
+    circuit = QuantumCircuit(5)
+    circuit.append(inner.to_gate(), [0, 1])
+    circuit.append(gates.PermutationGate([1, 2, 0]), [2, 3, 4])
+    assert EXACT(circuit) == circuit
+
+
+def test_approximations_keep_their_order_and_phase_inside_control_flow():
+    circuit = QuantumCircuit(2, 1)
+    circuit.rx(0.3, 1)
+    circuit.measure(1, 0)
+    with circuit.if_test((0, 1)):
+        circuit.crz(0.7, 1, 0)
+    circuit.ry(0.3, 0)
+    ref.assert_same_action(circuit, clifford_t_pass_manager().run(circuit))
 
 
 def test_an_exact_result_keeps_the_gates_that_were_not_improved():

@@ -9,7 +9,7 @@ from ...gadgets.hamming_weight import emit_phasing, largest_group, phasing_cost
 from ..steps.angles import collect, is_symbolic
 from ..steps.composites import leaves_of
 from ..steps.rotations import ROTATIONS, onto_z, turns_of_step
-from ..steps.step import OPAQUE, Step, is_classical, plain, steps_of
+from ..steps.step import Step, is_classical, is_opaque, plain, steps_of
 
 _LEAST_GROUP = 3  # two rotations would still take two
 _DIGITS = 13  # angles that agree to this many decimals are equal
@@ -27,7 +27,7 @@ class WeightWriter:
         self.steps: list[Step] = []
         self.phases: list[Any] = []
         self.groups = self.ancillas = 0
-        leaves = [leaf for step in steps for leaf in leaves_of(step, _is_opaque, self.phases)]
+        leaves = [leaf for step in steps for leaf in leaves_of(step, is_opaque, self.phases)]
         for slot, members in _slots(leaves, num_qubits):
             if slot & 1:
                 self._write_layer(members)
@@ -70,10 +70,6 @@ class WeightWriter:
         self.steps += [*opening, *steps_of(gates, wires), *closing]
         self.phases.append(gates.global_phase)
         self.groups += 1
-
-
-def _is_opaque(step: Step) -> bool:
-    return step.name == OPAQUE
 
 
 def _slots(steps: Sequence[Step], num_qubits: int) -> list[tuple[int, list[Step]]]:

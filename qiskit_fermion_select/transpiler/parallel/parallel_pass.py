@@ -9,7 +9,7 @@ from ..merge.frame import CLIFFORDS
 from ..steps.block import Block
 from ..steps.composites import leaves_of
 from ..steps.rotations import T_TURNS
-from ..steps.step import OPAQUE, Step, is_directive
+from ..steps.step import OPAQUE, Step, is_directive, is_opaque
 from ..steps.step_pass import StepPass
 from .depth import advance, joint_profile, profile_of
 from .equal_angles import WeightWriter
@@ -136,7 +136,7 @@ class _Circuit:
 
     def _open(self, position: int) -> None:
         phases: list[Any] = []
-        leaves = leaves_of(self._steps[position], lambda inner: inner.name == OPAQUE, phases)
+        leaves = leaves_of(self._steps[position], is_opaque, phases)
         names = {leaf.name for leaf, _ in fold(leaves, len(self._steps[position].qubits))}
         if not names.isdisjoint(CONTROLLED | PAIRED):
             self._leaves_at[position] = leaves

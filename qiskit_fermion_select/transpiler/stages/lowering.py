@@ -13,13 +13,14 @@ from ..steps.angles import EIGHTH, is_symbolic, settled, turns_of
 from ..steps.block import Block
 from ..steps.composites import leaves_of
 from ..steps.rotations import PHASE_GATES, ROTATIONS, T_TURNS, onto_z
-from ..steps.step import Step, is_directive, plain, read_body
+from ..steps.step import RUN, Step, is_directive, plain, read_body
 from ..steps.step_pass import StepPass, is_sealed
 from .approximation import approximation
 
 CLIFFORD_T = frozenset(("h", "x", "y", "z", "s", "sdg", "t", "tdg", "cx", "cz"))
 """The gates that every tool reads, being those of OpenQASM 2."""
 _ELEMENTARY = CLIFFORDS | ROTATIONS
+_EDGE = 6  # gates at each end of an approximation that may yet cancel with their neighbours
 
 
 class LowerToCliffordT(StepPass):
@@ -62,7 +63,11 @@ class LowerToCliffordT(StepPass):
             )
         names, phase = approximation(rotation.angle, self._error)
         phases.append(phase)
-        return _on_qubit(names, rotation.qubits)
+        qubit = rotation.qubits
+        if len(names) < 4 * _EDGE:
+            return _on_qubit(names, qubit)
+        middle = Step(RUN, qubit, operation=names[_EDGE:-_EDGE])
+        return (*_on_qubit(names[:_EDGE], qubit), middle, *_on_qubit(names[-_EDGE:], qubit))
 
 
 class LowerRelativeToffolis(StepPass):

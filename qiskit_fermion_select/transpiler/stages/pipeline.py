@@ -7,7 +7,8 @@ from qiskit.dagcircuit import DAGCircuit
 
 from ...resources import count_resources
 from ..steps.block import Block
-from ..steps.step import is_directive
+from ..steps.composites import leaves_of
+from ..steps.step import is_directive, is_opaque
 from ..steps.step_pass import StepPass
 from .synthesis import Synthesize
 
@@ -44,7 +45,8 @@ def _is_cheaper(block: Block, original: DAGCircuit) -> bool:
 
     To count loops or matrices is to expand them, so a circuit with those is given the benefit.
     """
-    if not all(map(is_directive, block.opaque())):
+    leaves = (leaf for step in block.opaque() for leaf in leaves_of(step, is_opaque, []))
+    if any(is_opaque(leaf) and not is_directive(leaf) for leaf in leaves):
         return True
     try:
         new, old = (count_resources(dag_to_circuit(dag)) for dag in (block.to_dag(), original))

@@ -13,6 +13,7 @@ from qiskit.circuit import (
     Measure,
     Operation,
     QuantumCircuit,
+    Qubit,
     Reset,
     Store,
 )
@@ -25,6 +26,9 @@ from .angles import MAX_ANGLE, bounded
 STANDARD = STANDARD_GATES
 OPAQUE = ""
 """The name of every step that is not known to be one of Qiskit's gates."""
+RUN = "run of gates"
+"""The name of a step whose ``operation`` is the names of one-qubit gates that no pass needs to see.
+Qiskit appends them together, many times faster than one by one."""
 _ALIASES = {"u1": "p", "cu1": "cp"}
 _PLAIN = {
     name
@@ -179,13 +183,27 @@ def write_steps(dag: DAGCircuit, steps: Iterable[Step]) -> None:
     def appender(name: str, qubits: tuple[int, ...]) -> Callable[[], object]:
         return prepare(maker_of(name)(placed(qubits), ()))
 
+    @cache
+    def dag_of(names: tuple[str, ...]) -> DAGCircuit:
+        run = DAGCircuit()
+        run.add_qubits([Qubit()])
+        write_steps(run, (plain(name, (0,)) for name in names))
+        return run
+
     for name, qubits, angle, operation, clbits, _ in steps:
-        if operation is not None:
+        if name == RUN:
+            dag.compose(dag_of(operation), list(placed(qubits)))
+        elif operation is not None:
             dag.apply_operation_back(operation, placed(qubits), clbits, check=False)
         elif angle is None:
             appender(name, qubits)()
         else:
             prepare(maker_of(name)(placed(qubits), (angle,)))()
+
+
+def is_opaque(step: Step) -> bool:
+    """Whether a step is not known to be one of Qiskit's gates."""
+    return step.name == OPAQUE
 
 
 def is_directive(step: Step) -> bool:
