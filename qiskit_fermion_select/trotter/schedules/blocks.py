@@ -65,16 +65,29 @@ def bits(mask: int) -> Iterator[int]:
         mask &= mask - 1
 
 
+def _ranks(columns: list[np.ndarray]) -> np.ndarray:
+    """Numbers below ``2**59`` that sort as the rows of these columns do, and much sooner."""
+    keys, size = np.zeros(len(columns[0]), np.int64), 1
+    for column in columns:
+        base = int(column.max()) + 1
+        if size * base > 2**59:
+            keys, size = np.unique(keys, return_inverse=True)[1], len(keys)
+        keys *= base
+        keys += column
+        size *= base
+    return keys
+
+
 def _family(kind: str, modes: np.ndarray, singles: np.ndarray, values: np.ndarray) -> Family:
     variants = np.zeros(len(modes), np.uint8)
     for i, column in enumerate(singles.T):
         variants |= ((column & 1) << i).astype(np.uint8)
     odd = np.bitwise_count(variants) & 1  # these anticommute with the even variants
-    order = np.lexsort((variants, odd, *modes.T[::-1]))
-    modes, odd = modes[order], odd[order]
-    starts = np.flatnonzero(np.r_[True, (modes[1:] != modes[:-1]).any(1) | (odd[1:] != odd[:-1])])
+    keys = _ranks([*modes.T, odd])
+    order = np.argsort(keys << 4 | variants)
+    starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
     masks = np.bitwise_or.reduceat(np.uint16(1) << variants[order], starts)
-    return Family(kind, modes[starts], masks, values[order])
+    return Family(kind, modes.take(order[starts], axis=0), masks, values[order])
 
 
 def check_hamiltonian(h: FermionHamiltonian) -> FermionHamiltonian:
@@ -90,23 +103,27 @@ def check_hamiltonian(h: FermionHamiltonian) -> FermionHamiltonian:
     return h
 
 
+def _flipped_first(indices: np.ndarray, flipped: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each term's modes, the flipped ones first, and its Majorana operators on those."""
+    modes, count = indices >> 1, len(indices)
+    if flipped == indices.shape[1]:
+        return modes, indices
+    same = np.pad(modes[:, 1:] == modes[:, :-1], ((0, 0), (1, 1)))
+    singles = indices[~(same[:, 1:] | same[:, :-1])].reshape(count, flipped)
+    return np.hstack([singles >> 1, modes[same[:, 1:]].reshape(count, -1)]), singles
+
+
 def split_terms(h: FermionHamiltonian) -> list[Family]:
     """The non-empty families of a Hamiltonian, singletons first and quads last."""
     found = {}
     for degree, (indices, values) in h.majorana_terms.items():
         modes = indices >> 1
-        twin = np.zeros(modes.shape, bool)
-        for left, right in pairwise(range(degree)):
-            same = modes[:, left] == modes[:, right]
-            twin[:, left] |= same
-            twin[:, right] |= same
-        twins = twin.sum(1, dtype=np.int8)
+        same = [left == right for left, right in pairwise(modes.T)]
+        twins = 2 * np.sum(same, axis=0, dtype=np.int8)
         for kind in ("singleton", "pair") if degree == 2 else ("density", "triple", "quad"):
-            rows = twins == degree - FLIPPED[kind]
-            if count := int(rows.sum()):
-                singles = indices[rows][~twin[rows]].reshape(count, -1)
-                numbers = modes[rows][twin[rows]].reshape(count, -1)[:, ::2]
-                support = np.hstack([singles >> 1, numbers])
+            rows = np.flatnonzero(twins == degree - FLIPPED[kind])
+            if len(rows):
+                support, singles = _flipped_first(indices.take(rows, axis=0), FLIPPED[kind])
                 found[kind] = _family(kind, support, singles, values[rows])
     return [found[kind] for kind in FLIPPED if kind in found]
 
