@@ -1,10 +1,11 @@
 """The state that phase estimation starts from."""
 
 from collections.abc import Callable, Sequence
-from itertools import combinations, product
+from itertools import combinations, permutations, product
 from math import comb, prod
 
 import numpy as np
+import scipy
 from qiskit import QuantumCircuit
 
 from .._checks import check_type
@@ -45,24 +46,30 @@ def hartree_fock_state(
             "the Hamiltonian's num_particles is unknown: use h.with_particles((up, down)), "
             "or pass a circuit as initial_state"
         )
-    modes, energy = spin_modes(h), energy_function(h)
+    modes = spin_modes(h)
     if prod(map(comb, map(len, modes), counts)) <= _MOST_TRIED:
         choices = product(*map(combinations, modes, counts))
-        best = min((frozenset(up + down) for up, down in choices), key=energy)
+        best = min((frozenset(up + down) for up, down in choices), key=energy_function(h))
     else:
-        best = _search(modes, counts, energy)
+        best = _search(h, counts)
     circuit = occupation_state([mode in best for mode in range(h.num_modes)], mapping=mapping)
     circuit.name = "hartree_fock"
     return circuit
 
 
-def energy_function(h: FermionHamiltonian) -> Callable[[_Determinant], float]:
-    """A determinant's energy less the constant, from the products of ``i c_p d_p = 2 n_p - 1``."""
+def _diagonal_terms(h: FermionHamiltonian) -> list[tuple[np.ndarray, np.ndarray]]:
+    """For each degree, the modes and weights of the products of ``i c_p d_p = 2 n_p - 1``."""
     diagonal = []
     for degree, (indices, coefficients) in h.majorana_terms.items():
         if degree % 2 == 0:
             rows = (indices[:, ::2] >> 1 == indices[:, 1::2] >> 1).all(axis=1)
             diagonal.append((indices[rows, ::2] >> 1, coefficients[rows]))
+    return diagonal
+
+
+def energy_function(h: FermionHamiltonian) -> Callable[[_Determinant], float]:
+    """A determinant's energy less the constant."""
+    diagonal = _diagonal_terms(h)
 
     def energy(filled: _Determinant) -> float:
         signs = -np.ones(h.num_modes)
@@ -72,19 +79,40 @@ def energy_function(h: FermionHamiltonian) -> Callable[[_Determinant], float]:
     return energy
 
 
-def _search(
-    modes: Sequence[Sequence[int]], counts: Sequence[int], energy: Callable[[_Determinant], float]
-) -> _Determinant:
+def _search(h: FermionHamiltonian, counts: Sequence[int]) -> _Determinant:
     """A determinant that no move of one electron improves."""
-    best: _Determinant = frozenset()
+    size, diagonal = h.num_modes, _diagonal_terms(h)
+    signs, spins = -np.ones(size), [np.array(modes) for modes in spin_modes(h)]
+    rounding = 1e-14 * h.one_norm
+
+    def terms() -> list[tuple[np.ndarray, np.ndarray]]:
+        return [(modes, weights * signs[modes].prod(axis=1)) for modes, weights in diagonal]
+
+    def flips() -> np.ndarray:
+        """What filling or emptying each mode adds to the energy: it negates the mode's terms."""
+        sums = (np.bincount(each, values, size) for modes, values in terms() for each in modes.T)
+        return -2 * sum(sums, np.zeros(size))
+
+    def best_move(group: np.ndarray) -> tuple[float, list[int]]:
+        filled, empty, alone = group[signs[group] > 0], group[signs[group] < 0], flips()
+        changes = alone[filled, None] + alone[empty]
+        for modes, values in terms():  # a term that has both modes keeps its sign
+            for pair in permutations(modes.T, 2):
+                shared = scipy.sparse.csr_array((values, pair), shape=(size, size))
+                changes += 4 * shared[filled][:, empty].toarray()
+        if not changes.size:
+            return 0.0, []
+        p, q = np.unravel_index(changes.argmin(), changes.shape)
+        return changes[p, q], [filled[p], empty[q]]
+
     for _, spin in sorted((k, s) for s in (0, 1) for k in range(counts[s])):
-        best = min((best | {p} for p in modes[spin] if p not in best), key=energy)
+        empty = spins[spin][signs[spins[spin]] < 0]
+        signs[empty[flips()[empty].argmin()]] = 1
     while True:
-        moves = (best ^ {p, q} for s in modes for p in s if p in best for q in s if q not in best)
-        moved = min(moves, key=energy)
-        if energy(moved) >= energy(best):
-            return best
-        best = moved
+        change, moved = min(map(best_move, spins), key=lambda move: move[0])
+        if change >= -rounding:
+            return frozenset(np.flatnonzero(signs > 0).tolist())
+        signs[moved] *= -1
 
 
 def starting_circuit(h: FermionHamiltonian, initial_state: QuantumCircuit | None) -> QuantumCircuit:
