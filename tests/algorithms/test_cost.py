@@ -114,6 +114,15 @@ def test_n2_by_trotter_steps():
     assert cost.t_count < 3e9 and "measured" in cost.assumption
 
 
+@pytest.mark.parametrize("readout", ["bound", "rms"])
+def test_a_level_at_the_edge_of_the_spectrum_is_not_read_for_free(readout):
+    apart = hubbard(1, 2, tunneling=1e-6, interaction=4, num_particles=(1, 1))
+    encoding = FactorizedEncoding(apart, 3e-4, "double")
+    assert encoding.effective_norm < 0.01
+    steps = estimate_cost(apart, 1e-3, readout, encoding=encoding).factorized.steps
+    assert encoding.one_norm * (1 - np.cos(np.pi / (2 * steps))) < 1e-3
+
+
 def test_the_sine_window_takes_the_papers_steps():
     encoding = FactorizedEncoding(H4, 3e-4, "double")
     bound, rms = (estimate_cost(H4, 1.6e-3, r, encoding=encoding) for r in ("bound", "rms"))

@@ -33,6 +33,7 @@ def test_a_fit_is_reported_saved_and_used_again(run_cli, tmp_path):
         ((*H2, "--method", "unary", "--measured"), True),
         ((*H2, "--no-shift"), False),
         (("walk", "--hubbard", "2x2", "--prepare", "lattice"), False),
+        (("walk", "--hubbard", "3x3", "--particles", 4, 4), True),
     ],
 )
 def test_a_sum_of_paulis(run_cli, tmp_path, arguments, shifted):
@@ -54,6 +55,7 @@ def test_a_sum_of_paulis(run_cli, tmp_path, arguments, shifted):
         ((*H2, "--method", "thc"), "--method must be one of"),
         ((*H2, "--method", "wan", "--angle-bits", 8), "--angle-bits does not go with a sum"),
         ((*H2, "--method", "fit", "--prepare", "exact"), "--prepare does not go with a factorised"),
+        ((*H2, "--method", "double", "--effort", 2), "--effort does not go with --method double"),
         ((*H2, "--load", "fit.json", "--error", 0.1), "--error does not go with --load"),
         ((*H2, "--save", "a.qpy", "-o", "a.qpy"), "given twice"),
         ((*H2, "--gradient", "a.txt"), "--gradient must end in"),

@@ -1,5 +1,6 @@
 """The route by the walk of a molecule's Hamiltonian as a sum of squares."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -77,14 +78,18 @@ class FactorizedRoute(Route):
             except ValueError:
                 return
 
-    @staticmethod
-    def _call(encoding: FactorizedEncoding) -> Call:
+    def _call(self, encoding: FactorizedEncoding) -> Call:
+        # At the spectrum's edge the slope vanishes, but a phase d still moves the energy by
+        # one_norm d^2 / 2. So the slope is read no nearer to the edge than the precision.
+        one_norm = encoding.one_norm
+        least_slope = min(math.sqrt(2 * one_norm * self.precision), one_norm)
+        slope = max(encoding.effective_norm, least_slope)
         error = encoding.error_estimate
         assumption = (
             f"The factorized walk ({encoding.method}) is costed for the ground level only, whose "
             f"shift is by {error.method}."
         )
-        return WalkCall(encoding, encoding.effective_norm, float(error), assumption)
+        return WalkCall(encoding, slope, float(error), assumption)
 
     def for_running(self, survey: Survey | None, progress: Progress) -> Call:
         """The double factorisation, tightened until it holds for the state's other levels too."""

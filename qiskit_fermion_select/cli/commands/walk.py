@@ -66,7 +66,7 @@ def command(
         str | None,
         _option(
             "Factorised: fit or double. A sum of Paulis: majorana, wan, wan_exact or unary. "
-            "By default fit where it applies, and else majorana."
+            "By default fit for a molecule or a small lattice, and else majorana."
         ),
     ] = None,
     error: Annotated[
@@ -115,9 +115,7 @@ def command(
         allowed = check_real("--error", 6e-4 if error is None else error, positive=True)
         name, h = source.load()
         if method is None:
-            applies = (
-                h.num_particles is not None and h.has_real_integrals and not _given(for_paulis)
-            )
+            applies = not _given(for_paulis) and _suits_a_fit(h)
             method = "fit" if applies or _given(for_factorized) else "majorana"
         check_choice("--method", method, (*_FACTORIZED, *METHODS))
         request = _Request(
@@ -125,6 +123,8 @@ def command(
         )
         if method in _FACTORIZED:
             _refuse(for_paulis, "with a factorised encoding")
+            if method == "double":
+                _refuse({"effort": effort}, "with --method double, which has no random starts")
             if h.num_particles is None:
                 raise ValueError(
                     f"--method {method} needs the electrons of {name}: give --particles"
@@ -156,6 +156,18 @@ def command(
     parts = Table(("part", "T count"), list(cost.t_parts.items()))
     heading = f"{name}: {h.num_modes:,} modes"
     report(as_json, data, heading, *lines, built.encoding.table(), parts, cost.table())
+
+
+def _suits_a_fit(h: "FermionHamiltonian") -> bool:
+    """Whether a fit takes ``h``. That of a large lattice takes minutes, and so is no default."""
+    from ...algorithms.routes.factorized import MAX_FACTORIZED_SITES
+    from ...lcu.factorized.encoding import MAX_ORBITALS
+    from ...trotter.directed import find_layers
+
+    if h.num_particles is None:
+        return False
+    most = MAX_ORBITALS if find_layers(h) is None else MAX_FACTORIZED_SITES
+    return h.num_modes <= 2 * most and h.has_real_integrals
 
 
 def _given(options: dict[str, Any]) -> dict[str, Any]:

@@ -132,5 +132,5 @@ def _second_order(integrals: Integrals, determinant: Determinant) -> float:
         if first == second:
             coupling = (coupling - coupling.transpose(0, 3, 2, 1)) / 2
         gap = np.add.outer(gaps[first], gaps[second])
-        total += np.sum(coupling**2 / np.maximum(gap, 1e-9))
+        total += np.sum(coupling**2 / np.maximum(gap, 1e-9 * _spread(integrals)))
     return float(total)

@@ -166,6 +166,7 @@ class FactorizedEncoding(Tabular):
 
         Reading E with a standard deviation s takes ``pi * effective_norm / (2 s)`` steps. E comes
         from the method of ``error_estimate``. The rule gives an upper bound, from a determinant.
+        Below ``sqrt(2 one_norm s)``, as for a broken bond, that root takes its place in the steps.
         """
         return self._record.factorization.effective_norm
 
@@ -313,8 +314,9 @@ def _integrals_of(h: FermionHamiltonian) -> Integrals:
     try:
         one_body, two_body, constant = h.to_integrals()
     except ValueError as error:
+        cause = str(error).partition(". ")[0]  # its advice is for callers of to_integrals
         raise ValueError(
-            f"{needs} real restricted integrals, but {error}. BlockEncoding takes any Hamiltonian"
+            f"{needs} real restricted integrals, but {cause}. BlockEncoding takes any Hamiltonian"
         ) from None
     if not h.has_real_integrals:
         is_complex = np.iscomplexobj(one_body) or np.iscomplexobj(two_body)
@@ -333,8 +335,9 @@ def _integrals_of(h: FermionHamiltonian) -> Integrals:
 
 def _was_made_for(record: storage.Record, h: FermionHamiltonian) -> bool:
     integrals = _integrals_of(h)
+    tolerance = 1e-7 * integrals.scale
     return (
         integrals.particles == record.particles
         and np.array_equal(orbital_modes(h), record.modes)
-        and np.allclose(storage.fingerprint(integrals), record.fingerprint, rtol=1e-11, atol=1e-7)
+        and np.allclose(storage.fingerprint(integrals), record.fingerprint, 1e-11, tolerance)
     )

@@ -109,6 +109,11 @@ class Integrals:
         """The number of electrons."""
         return sum(self.particles)
 
+    @property
+    def scale(self) -> float:
+        """The largest integral, by which tolerances follow the units."""
+        return float(max(abs(self.one_body).max(), abs(self.coulomb).max()))
+
     def two_body(self) -> np.ndarray:
         """``(pq|rs)`` with four indices."""
         return unpack(np.moveaxis(unpack(self.coulomb), 0, -1))

@@ -93,13 +93,12 @@ def factorize(integrals: Integrals, settings: Settings, progress: Progress | Non
 
 def _check_reachable(integrals: Integrals, error: float) -> None:
     constant, linear, quadratic = integrals.sector_form
-    scale = max(abs(integrals.one_body).max(), abs(integrals.coulomb).max())
-    if max(abs(linear).max(), abs(quadratic).max()) <= 1e-13 * scale:
+    if max(abs(linear).max(), abs(quadratic).max()) <= 1e-13 * integrals.scale:
         raise ValueError(
             f"at {integrals.particles} particles the Hamiltonian is the constant "
             f"{constant:.12g}: there is no term to encode"
         )
-    finest = 1e-11 * scale * integrals.size + 1e-14 * abs(constant)
+    finest = 1e-11 * integrals.scale * integrals.size + 1e-14 * abs(constant)
     if error < finest:
         raise ValueError(
             f"the factorised encoding cannot reach error={error:g}, which is lost in the rounding "

@@ -128,6 +128,17 @@ def test_coupled_cluster_agrees_with_the_exact_error(monkeypatch, particles):
     assert encoding.error_estimate == pytest.approx(exact, rel=0.1)
 
 
+@pytest.mark.parametrize("particles", [(4, 2), (3, 4), (4, 4), (0, 0)])
+def test_coupled_cluster_takes_full_and_empty_shells(monkeypatch, particles):
+    pytest.importorskip("pyscf")
+    monkeypatch.setattr(error_module, "MAX_EXACT_STATES", 0)
+    h = example_molecule("h4").with_particles(particles)
+    encoding = FactorizedEncoding(h, 3e-3, "double")
+    exact = abs(sector_levels(encoding.encoded)[0] - sector_levels(h)[0])
+    assert encoding.error_estimate.method == "CCSD(T)"
+    assert encoding.error_estimate == pytest.approx(exact, abs=2e-5)
+
+
 @pytest.mark.parametrize(
     "h", [example_molecule("n2"), hubbard(2, 3, interaction=8).with_particles((3, 3))]
 )
@@ -200,6 +211,14 @@ def test_a_saved_encoding_gives_the_same_circuit(tmp_path):
     for other in (1.0001 * h, h.with_particles((2, 1)), example_molecule("h2")):
         with pytest.raises(ValueError, match="made for another Hamiltonian"):
             FactorizedEncoding.load(path, other)
+
+
+def test_a_file_knows_its_hamiltonian_in_any_units(tmp_path):
+    h, path = 4.36e-18 * example_molecule("h2"), tmp_path / "fit.json"
+    FactorizedEncoding(h, 1e-21, "double").save(path)
+    assert FactorizedEncoding.load(path, h).hamiltonian is h
+    with pytest.raises(ValueError, match="made for another Hamiltonian"):
+        FactorizedEncoding.load(path, 1.001 * h)
 
 
 def _resigned(content):
