@@ -4,6 +4,7 @@ The first orbitals are often not the best determinant, as in a lattice model or 
 So the energy is minimised directly, which cannot stall on a saddle as the usual iteration can.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -51,6 +52,24 @@ def determinants(integrals: Integrals, *, quick: bool = False) -> list[Determina
     if gain < 3 * _second_order(integrals, unrestricted):
         return [restricted, unrestricted]
     return [unrestricted]
+
+
+def higher_spin(integrals: Integrals, best: Determinant) -> tuple[Integrals, Determinant] | None:
+    """Particles of a higher spin and their determinant, if turning spins over lowers ``best``.
+
+    Their levels are in the given sector too, since the integrals are spin-free. But no one
+    determinant there resembles them, as for the triplet of O2 with as many electrons of each spin.
+    """
+    found = None
+    while best.broken_pairs > 0.5:
+        fewer, more = sorted(integrals.particles)
+        integrals = replace(integrals, particles=(more + 1, fewer - 1))
+        turned = _lowest(integrals, (1,), restricted=False)
+        if turned.energy >= best.energy:
+            break
+        best = turned
+        found = integrals, best
+    return found
 
 
 def _spread(integrals: Integrals) -> float:

@@ -10,7 +10,7 @@ import numpy as np
 from ...hamiltonians import FermionHamiltonian
 from ...simulation.sector import SectorHamiltonian, particle_sector
 from .coupled_cluster import CoupledCluster
-from .determinant import Determinant, determinants
+from .determinant import Determinant, determinants, higher_spin
 from .integrals import Form, Integrals, traceless
 
 EXACT = "exact diagonalisation"
@@ -86,9 +86,8 @@ def make_judge(integrals: Integrals, error: float, *, quick: bool = False) -> Ju
     if states <= MAX_EXACT_STATES and integrals.size <= MAX_EXACT_ORBITALS:
         return _exact_judge(integrals, found[0])
     with suppress(ImportError):
-        for determinant in found:
-            if judge := _coupled_cluster_judge(integrals, determinant, error):
-                return judge
+        if judges := _coupled_cluster_judges(integrals, found, error):
+            return min(judges, key=lambda judge: judge.ground_energy)
     return _rule_judge(integrals, found[-1])
 
 
@@ -143,6 +142,17 @@ def _exact_judge(integrals: Integrals, determinant: Determinant) -> Judge:
         return Verdict(shift, abs(shift), EXACT)
 
     return Judge(determinant, energy, measure)
+
+
+def _coupled_cluster_judges(
+    integrals: Integrals, found: list[Determinant], error: float
+) -> list[Judge]:
+    """One from the first determinant that converges, and one of a higher spin that may be lower."""
+    attempts = (_coupled_cluster_judge(integrals, determinant, error) for determinant in found)
+    judges = [next(filter(None, attempts), None)]
+    if turned := higher_spin(integrals, found[-1]):
+        judges.append(_coupled_cluster_judge(*turned, error))
+    return [judge for judge in judges if judge]
 
 
 def _coupled_cluster_judge(

@@ -128,6 +128,23 @@ def test_coupled_cluster_agrees_with_the_exact_error(monkeypatch, particles):
     assert encoding.error_estimate == pytest.approx(exact, rel=0.1)
 
 
+def test_coupled_cluster_follows_a_ground_state_of_higher_spin(monkeypatch):
+    pytest.importorskip("pyscf")
+    from pyscf import ao2mo, gto, lo, scf
+
+    monkeypatch.setattr(error_module, "MAX_EXACT_STATES", 0)
+    methylene = gto.M(atom="C 0 0 0; H 0 1 0.4; H 0 -1 0.4", verbose=0)  # a triplet
+    orbitals = lo.orth_ao(methylene, "lowdin", pre_orth_ao=None)
+    one = orbitals.T @ scf.hf.get_hcore(methylene) @ orbitals
+    two = ao2mo.restore(1, ao2mo.kernel(methylene, orbitals), 7)
+    h = FermionHamiltonian.from_integrals(one, two, num_particles=(4, 4))
+    encoding = FactorizedEncoding(h, method="double")
+    energy = ground_energy(encoding.encoded)
+    assert encoding.error_estimate == pytest.approx(abs(energy - ground_energy(h)), abs=2e-5)
+    slope = np.sqrt(encoding.one_norm**2 - (energy - encoding.offset) ** 2)
+    assert encoding.effective_norm == pytest.approx(slope, rel=1e-3)
+
+
 @pytest.mark.parametrize("particles", [(4, 2), (3, 4), (4, 4), (0, 0)])
 def test_coupled_cluster_takes_full_and_empty_shells(monkeypatch, particles):
     pytest.importorskip("pyscf")
