@@ -24,7 +24,7 @@ _RULE_PER_RESIDUAL = 0.1
 _RULE_PER_BROKEN_PAIR = 0.12
 _RULE_PER_FIELD = 0.25
 _BROKEN_SYMMETRY_MARGIN = 1.5
-"""On broken bonds, CCSD(T) saw as little as 70% of the exact shift."""
+"""On broken bonds, CCSD(T) often sees only 70% to 80% of the exact shift, and can see less."""
 
 
 class ErrorEstimate(float):
