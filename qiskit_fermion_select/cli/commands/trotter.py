@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..._checks import check_choice
 from ..._table import Table
 from ..inputs import Source, takes_hamiltonian
 from ..outputs import (
@@ -176,6 +175,8 @@ def command(
 ) -> None:
     """Build a Trotter circuit for a stated error, or for stated steps."""
     given = dict(locals())
+    from ..._checks import check_choice
+
     check_output(output)
     check_choice("--state", state, _STATES)
     if count_only and output:
