@@ -11,8 +11,9 @@ electronic spectra in quantum circuits with linear T complexity", https://arxiv.
 ``block_encoding.py`` first builds a Select from ``select/``, which chooses the words, and then a
 Prepare for those words from ``prepare/``. A Hubbard model goes the other way: ``lattice.py`` gives
 it words that are cheap to prepare, and the Select follows them. ``walk.py`` joins the parts,
-``walk_cost.py`` counts them and ``verify.py`` checks a Select. ``factorized/`` is a second block
-encoding, for molecules, with parts of its own.
+``walk_cost.py`` counts them and ``verify.py`` checks a Select, after ``untangle.py`` has made it
+cheap to simulate. ``factorized/`` is a second block encoding, for molecules, with parts of its
+own.
 """
 
 from .block_encoding import METHODS, BlockEncoding

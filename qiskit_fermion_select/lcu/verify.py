@@ -14,6 +14,7 @@ from ..gadgets.controller import pauli_letters
 from ..gadgets.gate_list import GateList
 from ..simulation.mps import return_amplitude
 from .block_encoding import BlockEncoding
+from .untangle import untangle
 
 TOLERANCE = 1e-6
 SUPERPOSED_QUBITS = 24
@@ -53,10 +54,10 @@ def verify_select(
 ) -> Verification:
     """Check that a circuit applies sampled terms of ``encoding``, phase included.
 
-    Each sample runs the circuit on a term's word and a random product state of the system, with
-    up to 24 qubits in superposition. The output must be the term's Pauli times that state, with
-    the other registers unchanged. Samples are chosen to set and to clear every selection qubit,
-    as far as their number allows.
+    Each sample runs the circuit on a term's word and a random state of the system, with up to 24
+    qubits in superposition. The output must be the term's Pauli times that state, with the other
+    registers unchanged. Samples are chosen to set and to clear every selection qubit, as far as
+    their number allows.
 
     Args:
         encoding: Gives the terms.
@@ -78,15 +79,15 @@ def verify_select(
         runs += [(value, Pauli("I" * len(pauli)), False) for value, pauli in terms[:2]]
     gates = GateList()
     gates.add_circuit(circuit, range(circuit.num_qubits))
+    select = untangle(gates, registers["system"], encoding)
     errors = []
     for number, (value, pauli, on) in enumerate(runs, start=1):
         if progress:
             progress(number, len(runs))
         ones = [qubit for k, qubit in enumerate(registers["selection"]) if value >> k & 1]
         ones += registers.get("control", []) if on else []
-        echo = _echo(
-            gates, pauli, _random_input(ones, registers["system"], rng), registers["system"]
-        )
+        start = _random_input(ones, select.system, rng)
+        echo = _echo(select.gates, select.expected(pauli), start, select.system)
         errors.append(abs(return_amplitude(echo, circuit.num_qubits) - 1))
     wrong = {run[0] for run, error in zip(runs, errors, strict=True) if not error < TOLERANCE}
     return Verification(len(terms), float(max(errors)), tuple(sorted(wrong)))

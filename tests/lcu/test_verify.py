@@ -60,6 +60,19 @@ def test_catches_a_missing_gate_or_a_wrong_phase():
     assert not verify_select(encoding, circuit, samples=1).passed
 
 
+@pytest.mark.parametrize("mapping", ["jordan_wigner", "bravyi_kitaev", "parity"])
+def test_interleaved_spins_and_a_fault_in_the_outer_network(mapping):
+    h = hubbard(3, 4).reorder(np.arange(24).reshape(2, 12).T.ravel())
+    encoding = BlockEncoding(h, mapping=mapping)
+    circuit = encoding.select()
+    assert verify_select(encoding, circuit, samples=2)
+    wrong = circuit.copy_empty_like()  # the same extra gates at both ends
+    wrong.h(circuit.qregs[-1])
+    wrong.compose(circuit, inplace=True)
+    wrong.h(circuit.qregs[-1][::-1])
+    assert not verify_select(encoding, wrong, samples=2)
+
+
 def test_refusals():
     encoding = BlockEncoding(hubbard(1, 3), "unary", measured=True)
     with pytest.raises(ValueError, match="must be unitary"):
