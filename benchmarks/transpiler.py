@@ -142,7 +142,9 @@ def _race_table() -> Table:
     columns = ("circuit", "s, Qiskit", "s, pass manager", "ratio", "T, Qiskit", "T, pass manager")
     note = (
         "CPU seconds, one after the other in one process. Here Qiskit is "
-        "`generate_preset_clifford_t_pass_manager` at its default level."
+        "`generate_preset_clifford_t_pass_manager` at its default level. These circuits have no "
+        "arbitrary rotation. Where a few angles repeat many times, Qiskit's lead is larger, since "
+        "merging makes new angles, each of which must be approximated."
     )
     return Table(columns, rows, f"Speed on {_RACE_GATES:,} gates and 50 qubits", note)
 
