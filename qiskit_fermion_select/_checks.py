@@ -63,7 +63,8 @@ def import_extra(module: str, extra: str) -> ModuleType:
     try:
         return import_module(module)
     except ImportError as error:
+        library = module.partition(".")[0]
         raise ImportError(
-            f"{module} is needed here: install this package with its {extra!r} extra, "
+            f"{library} is needed here: install this package with its {extra!r} extra, "
             f'for example pip install ".[{extra}]" in its source folder'
         ) from error
