@@ -27,8 +27,9 @@ _APPLIES_TO = {
 }
 
 
-def _option(text: str, *flags: str, metavar: str | None = None) -> Any:
-    return typer.Option(*flags, help=text, metavar=metavar, show_default=False)
+def plain_option(text: str, *flags: str, **settings: Any) -> Any:
+    """An option whose help is ``text`` alone, with no default shown after it."""
+    return typer.Option(*flags, help=text, show_default=False, **settings)
 
 
 @dataclass(frozen=True)
@@ -38,29 +39,31 @@ class Source:
     file: Annotated[
         Path | None, typer.Argument(help="An FCIDUMP or .xyz file.", show_default=False)
     ] = None
-    example: Annotated[str | None, _option(f"A molecule: {_EXAMPLES}.", metavar="NAME")] = None
-    hubbard: Annotated[str | None, _option("A Hubbard model.", metavar="ROWSxCOLS")] = None
-    interaction: Annotated[float | None, _option("Hubbard: U, by default 4.")] = None
-    tunneling: Annotated[float | None, _option("Hubbard: t, by default 1.")] = None
+    example: Annotated[str | None, plain_option(f"A molecule: {_EXAMPLES}.", metavar="NAME")] = None
+    hubbard: Annotated[str | None, plain_option("A Hubbard model.", metavar="ROWSxCOLS")] = None
+    interaction: Annotated[float | None, plain_option("Hubbard: U, by default 4.")] = None
+    tunneling: Annotated[float | None, plain_option("Hubbard: t, by default 1.")] = None
     periodic: Annotated[
-        bool | None, _option("Hubbard: the boundaries, by default periodic.", "--periodic/--open")
+        bool | None,
+        plain_option("Hubbard: the boundaries, by default periodic.", "--periodic/--open"),
     ] = None
-    basis: Annotated[str | None, _option(".xyz: by default sto-3g.", metavar="NAME")] = None
-    charge: Annotated[int | None, _option(".xyz: the charge, by default 0.")] = None
-    spin: Annotated[int | None, _option(".xyz: unpaired electrons, by default 0 or 1.")] = None
+    basis: Annotated[str | None, plain_option(".xyz: by default sto-3g.", metavar="NAME")] = None
+    charge: Annotated[int | None, plain_option(".xyz: the charge, by default 0.")] = None
+    spin: Annotated[int | None, plain_option(".xyz: unpaired electrons, by default 0 or 1.")] = None
     symmetry: Annotated[
-        int | None, _option("FCIDUMP: 8 for real orbitals, 4 for complex.", metavar="4|8")
+        int | None, plain_option("FCIDUMP: 8 for real orbitals, 4 for complex.", metavar="4|8")
     ] = None
     spinors: Annotated[
-        bool | None, _option("FCIDUMP: whether an index is one mode.", "--spinors/--no-spinors")
+        bool | None,
+        plain_option("FCIDUMP: whether an index is one mode.", "--spinors/--no-spinors"),
     ] = None
     particles: Annotated[
         tuple[int, int] | None,
-        _option("Electrons of each spin, frozen ones included.", metavar="UP DOWN"),
+        plain_option("Electrons of each spin, frozen ones included.", metavar="UP DOWN"),
     ] = None
     active: Annotated[
         tuple[int, int] | None,
-        _option("Keep an active space of a molecule.", metavar="ORBITALS ELECTRONS"),
+        plain_option("Keep an active space of a molecule.", metavar="ORBITALS ELECTRONS"),
     ] = None
 
     def load(self) -> tuple[str, "FermionHamiltonian"]:

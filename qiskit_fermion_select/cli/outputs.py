@@ -87,10 +87,12 @@ def progress() -> Iterator[Status]:
         yield Status(lambda message: status.update(Text(message)))
 
 
-def check_output(path: Path | None, suffixes: tuple[str, ...] = CIRCUIT_SUFFIXES) -> None:
+def check_output(
+    path: Path | None, suffixes: tuple[str, ...] = CIRCUIT_SUFFIXES, flag: str = "--output"
+) -> None:
     """Refuse, before any work is done, an output path that cannot be written."""
     if path is None:
         return
     if path.suffix.lower() not in suffixes:
-        raise ValueError(f"--output must end in one of {', '.join(suffixes)}, got {str(path)!r}")
+        raise ValueError(f"{flag} must end in one of {', '.join(suffixes)}, got {str(path)!r}")
     check_writable(path)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
-from ..._table import Table
+from ..._table import WIDTH, Table
 from ..outputs import (
     CIRCUIT_SUFFIXES,
     JsonOption,
@@ -18,8 +18,6 @@ from ..outputs import (
 
 if TYPE_CHECKING:
     from ...qudit import QuditCircuit
-
-_TERMINAL_WIDTH = 80
 
 
 class _Result(NamedTuple):
@@ -77,7 +75,7 @@ def command(
         else:
             result = _synthesized(polynomial, dimension, qudits, settings, show)
         circuit = result.circuit
-        lines = ["", *circuit.draw(width=_TERMINAL_WIDTH).splitlines()] if draw else []
+        lines = ["", *circuit.draw(width=WIDTH).splitlines()] if draw else []
         if output is not None:
             show(f"Writing {output}")
             lines += ["", _write(circuit, output)]

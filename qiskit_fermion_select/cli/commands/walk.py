@@ -9,9 +9,8 @@ import typer
 
 from ..._atomic import check_writable
 from ..._table import Table
-from ..inputs import Source, takes_hamiltonian
+from ..inputs import Source, plain_option, takes_hamiltonian
 from ..outputs import (
-    CIRCUIT_SUFFIXES,
     JsonOption,
     OutputOption,
     SeedOption,
@@ -28,10 +27,6 @@ if TYPE_CHECKING:
     from ...lcu import BlockEncoding, FactorizedEncoding
 
 _FACTORIZED = ("fit", "double")
-
-
-def _option(text: str, *flags: str, **settings: Any) -> Any:
-    return typer.Option(*flags, help=text, show_default=False, **settings)
 
 
 @dataclass
@@ -64,32 +59,33 @@ def command(
     source: Source,
     method: Annotated[
         str | None,
-        _option(
+        plain_option(
             "Factorised: fit or double. A sum of Paulis: majorana, wan, wan_exact or unary. "
             "By default fit for a molecule or a small lattice, and else majorana."
         ),
     ] = None,
     error: Annotated[
-        float | None, _option("How far the encoding may move the ground energy; by default 6e-4.")
+        float | None,
+        plain_option("How far the encoding may move the ground energy; by default 6e-4."),
     ] = None,
-    controlled: Annotated[bool, _option("Add a control qubit.", "--controlled")] = False,
-    measured: Annotated[bool, _option("Uncompute by measurement.", "--measured")] = False,
-    max_ancillas: Annotated[int | None, _option("A cap on the work qubits.", min=0)] = None,
-    named_blocks: Annotated[bool, _option("Write labelled parts.", "--named-blocks")] = False,
-    angle_bits: Annotated[int | None, _option("Factorised: the bits of an angle.")] = None,
-    keep_bits: Annotated[int | None, _option("Factorised: the bits of a bin's share.")] = None,
-    effort: Annotated[int | None, _option("Factorised: random starts, by default 1.")] = None,
-    save: Annotated[Path | None, _option("Factorised: write the fit as JSON.")] = None,
-    load: Annotated[Path | None, _option("Factorised: use a saved fit.")] = None,
+    controlled: Annotated[bool, plain_option("Add a control qubit.", "--controlled")] = False,
+    measured: Annotated[bool, plain_option("Uncompute by measurement.", "--measured")] = False,
+    max_ancillas: Annotated[int | None, plain_option("A cap on the work qubits.", min=0)] = None,
+    named_blocks: Annotated[bool, plain_option("Write labelled parts.", "--named-blocks")] = False,
+    angle_bits: Annotated[int | None, plain_option("Factorised: the bits of an angle.")] = None,
+    keep_bits: Annotated[int | None, plain_option("Factorised: the bits of a bin's share.")] = None,
+    effort: Annotated[int | None, plain_option("Factorised: random starts, by default 1.")] = None,
+    save: Annotated[Path | None, plain_option("Factorised: write the fit as JSON.")] = None,
+    load: Annotated[Path | None, plain_option("Factorised: use a saved fit.")] = None,
     gradient: Annotated[
-        Path | None, _option("Factorised: write the circuit that prepares the gradient.")
+        Path | None, plain_option("Factorised: write the circuit that prepares the gradient.")
     ] = None,
     prepare: Annotated[
-        str | None, _option("Paulis: the Prepare, alias (the default), exact or lattice.")
+        str | None, plain_option("Paulis: the Prepare, alias (the default), exact or lattice.")
     ] = None,
     shift: Annotated[
         bool | None,
-        _option("Paulis: use a known particle number; by default yes.", "--shift/--no-shift"),
+        plain_option("Paulis: use a known particle number; by default yes.", "--shift/--no-shift"),
     ] = None,
     samples: Annotated[
         int, typer.Option(min=0, help="Random branches or terms to verify; 0 skips all checks.")
@@ -185,12 +181,11 @@ def _check_files(
 ) -> None:
     """Refuse, before a long fit, files that cannot be written or that would replace each other."""
     check_output(output)
-    if gradient and gradient.suffix.lower() not in CIRCUIT_SUFFIXES:
-        endings = ", ".join(CIRCUIT_SUFFIXES)
-        raise ValueError(f"--gradient must end in one of {endings}, got {str(gradient)!r}")
+    check_output(gradient, flag="--gradient")
+    if save:
+        check_writable(save)
     taken = {path.resolve() for path in inputs if path}
     for path in filter(None, (output, gradient, save)):
-        check_writable(path)
         if path.resolve() in taken:
             raise ValueError(f"{path} is given twice: each file that is written needs its own name")
         taken.add(path.resolve())
