@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ...gadgets.gate_list import GateList
 from ...gadgets.toffoli import emit_and, emit_unand
+from ...gadgets.undoable import Undoable
 
 
 @dataclass(frozen=True)
@@ -61,13 +62,12 @@ class Computation:
 
     def finish(self, seed: int, work: int) -> Prepare:
         """The steps so far as a Prepare."""
-        forward, backward = GateList(), GateList()
+        stages = []
         for label, steps in self._stages:
-            with forward.block(label):
-                for step, _ in steps:
-                    forward.extend(step)
-        for label, steps in reversed(self._stages):
-            with backward.block(f"{label}†"):
-                for step, undo in reversed(steps):
-                    backward.extend(step.inverse() if undo is None else undo)
+            undoable = [
+                Undoable.by_inverse(step) if undo is None else Undoable(step, undo)
+                for step, undo in steps
+            ]
+            stages.append(Undoable.chain(*undoable).named(label))
+        forward, backward = Undoable.chain(*stages)
         return Prepare(forward, backward, seed, work)
