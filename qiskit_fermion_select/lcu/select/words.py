@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from ...gadgets.bit_arrays import bits_to_int
 from ...gadgets.controller import ALWAYS, NEVER, Signal
 
 Column = NDArray[np.bool_]
@@ -31,7 +32,7 @@ class Words:
 
     def signal(self, column: Column, *, own_qubit: bool = False) -> Signal:
         """The parity of selection qubits that equals ``column``, on a new qubit if need be."""
-        rest = int.from_bytes(np.packbits(column, bitorder="little").tobytes(), "little")
+        rest = bits_to_int(column)
         known = NEVER
         while rest.bit_length() in self._basis:
             vector, signal = self._basis[rest.bit_length()]
