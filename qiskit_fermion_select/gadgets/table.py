@@ -102,9 +102,10 @@ class Lookup:
             load = self._multiplied(plan.load.low_bits, index, output, work)
         if not self._measured:
             return Undoable.by_inverse(load)
-        if plan.clear.low_bits is None:
-            return Undoable(load, self._streamed(index, output, work))
-        return Undoable(load, self._erased(plan.clear.low_bits, index, output, work))
+        if plan.clear.low_bits is not None:
+            return Undoable(load, self._erased(plan.clear.low_bits, index, output, work))
+        streamed = load if plan.load.low_bits is None else self._streamed(index, output, work)
+        return Undoable(load, streamed)
 
     def _high_values(self, low_bits: int) -> int:
         return -(-len(self._bits) >> low_bits)
