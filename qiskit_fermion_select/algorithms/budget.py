@@ -65,11 +65,14 @@ class Design:
         """What each rotation may be off by. An error in a call shifts its phase by as much."""
         return self.synthesis_error / (self.call.energy_per_radian * max(rotations_per_call, 1))
 
+    @property
+    def t_per_rotation(self) -> int:
+        """The T gates of each rotation in the powers."""
+        return rotation_t_count(self.rotation_error(self.count.rotation_count / (self.length - 1)))
+
     def t_of_powers(self) -> int:
         """The T gates of all powers, which is all but a little of the whole."""
-        count = self.count
-        each = rotation_t_count(self.rotation_error(count.rotation_count / (self.length - 1)))
-        return sum(count.t_parts.values()) + each * count.rotation_count
+        return sum(self.count.t_parts.values()) + self.t_per_rotation * self.count.rotation_count
 
 
 def rotation_t_count(error: float) -> int:

@@ -91,8 +91,7 @@ def _check_options(readout: str, max_qubits: int | None, progress: Progress | No
 
 
 def _route_cost(design: Design) -> RouteCost:
-    count, bits = design.count, len(design.weights)
-    each = rotation_t_count(design.rotation_error(count.rotation_count / (design.length - 1)))
+    count, bits, each = design.count, len(design.weights), design.t_per_rotation
     frame = frame_cost(design)
     # With one control, each bit after the first takes a rotation by an angle that the others set.
     corrections = bits - 1 if design.readout == "bound" else 0
