@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from .._checks import TooLargeError, import_extra
-from .law import bits_in_use, lowest_set_bit
+from .law import bits_in_use, lowest_set_bit, nearest_zero
 from .repairs import check_binary_group
 from .syndrome import SiteCheck
 
@@ -60,7 +60,7 @@ class Decoder:
         return None if residuals.any() else (values + ord("0")).tobytes().decode()
 
     def _residuals(self, values: np.ndarray) -> np.ndarray:
-        return _nearest_zero(self._weights @ values - self._static, self._modulus)
+        return nearest_zero(self._weights @ values - self._static, self._modulus)
 
     def _edge_costs(
         self, edges: sparse.csc_array, values: np.ndarray, residuals: np.ndarray
@@ -74,13 +74,9 @@ class Decoder:
         edge_of_end = np.repeat(np.arange(edges.shape[1]), np.diff(edges.indptr))
         before = residuals[edges.indices]
         moved = np.where(values[edge_of_end], -edges.data, edges.data)
-        after = abs(_nearest_zero(before + moved, self._modulus))
+        after = abs(nearest_zero(before + moved, self._modulus))
         left_over = np.where(before != 0, after / (after + abs(before)), 0)
         return 1 + 2 * np.bincount(edge_of_end, left_over)
-
-
-def _nearest_zero(values: np.ndarray, modulus: int | None) -> np.ndarray:
-    return values if modulus is None else (values + modulus // 2) % modulus - modulus // 2
 
 
 def _unused_qubits(checks: Sequence[SiteCheck]) -> list[int]:
@@ -111,7 +107,7 @@ def _weight_matrix(checks: Sequence[SiteCheck], num_qubits: int) -> sparse.csc_a
         sites += [site] * len(own)
         qubits += check.qubits
         weights += own
-    reduced = _nearest_zero(np.array(weights, np.int64), checks[0].law.modulus)
+    reduced = nearest_zero(np.array(weights, np.int64), checks[0].law.modulus)
     matrix = sparse.csc_array((reduced, (sites, qubits)), shape=(len(checks), num_qubits))
     matrix.eliminate_zeros()
     return matrix

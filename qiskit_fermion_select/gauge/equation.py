@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from ..gadgets.adders import emit_compress, emit_less_than, emit_parity_of, emit_sum
 from ..gadgets.controller import Signal
 from ..gadgets.reversible import Reversible
-from .law import Law, bits_in_use, lowest_set_bit
+from .law import Law, bits_in_use, lowest_set_bit, nearest_zero
 
 Checks = list[int] | None
 Columns = list[list[int]]
@@ -56,8 +56,7 @@ def emit_equation(logic: Reversible, law: Law, *, lean: bool) -> tuple[Equation,
             target += (1 << bits) - 1
             lowest += (1 << bits) - size
 
-    # Modulo N, a species counts with the weight nearest to zero.
-    weights = [-q if modulus is None else (size // 2 - q) % size - size // 2 for q in law.charges]
+    weights = [nearest_zero(-charge, modulus) for charge in law.charges]
     loose: Columns = [[] for _ in range(bits + 1)]
     for qubit, weight in enumerate(weights, start=len(links) * n):
         offset = _emit_weighted_bit(logic, qubit, weight, loose)

@@ -2,11 +2,15 @@
 
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
 
 from .._checks import TooLargeError, check_int
 
 MAX_BITS = 50_000
 """The most link bits and binary digits of charges that one site's law may add up."""
+_Integers = TypeVar("_Integers", int, np.ndarray)
 
 
 @dataclass(frozen=True)
@@ -78,6 +82,11 @@ def bits_in_use(link_bits: int, modulus: int | None) -> int:
 def lowest_set_bit(value: int) -> int:
     """The position of the lowest 1 of a non-zero integer. It is the same for ``-value``."""
     return (value & -value).bit_length() - 1
+
+
+def nearest_zero(values: _Integers, modulus: int | None) -> _Integers:
+    """The value nearest to zero that is equal modulo ``modulus``; in a tie, the negative one."""
+    return values if modulus is None else (values + modulus // 2) % modulus - modulus // 2
 
 
 def check_ints(name: str, values: object, minimum: int | None = None) -> tuple[int, ...]:

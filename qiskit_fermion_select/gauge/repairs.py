@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from .._checks import check_bool
 from .geometry import Link
-from .law import bits_in_use, lowest_set_bit
+from .law import bits_in_use, lowest_set_bit, nearest_zero
 from .syndrome import SiteCheck
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ def check_binary_group(modulus: int | None, job: str) -> None:
 def plan_repairs(lattice: "Lattice", skip_ambiguous: bool) -> RepairPlan:
     """The flags and repairs that undo every single flip on ``lattice``."""
     check_binary_group(lattice.modulus, "correction")
-    size_of = [_size(charge, lattice.modulus) for charge in lattice.charges]
+    size_of = [abs(nearest_zero(charge, lattice.modulus)) for charge in lattice.charges]
     if not check_bool("skip_ambiguous", skip_ambiguous):
         _refuse_ambiguous(lattice, size_of)
     bits = bits_in_use(lattice.link_bits, lattice.modulus)
@@ -114,11 +114,6 @@ def _link_repairs(
 def _is_second_twin(lattice: "Lattice", link: Link) -> bool:
     """Whether an earlier link joins the same two sites, as on a periodic side of 2."""
     return lattice.shape[link.axis] == 2 and link.site[link.axis] == 1
-
-
-def _size(charge: int, modulus: int | None) -> int:
-    """How far a charge is from zero."""
-    return abs(charge) if modulus is None else min(charge % modulus, -charge % modulus)
 
 
 def _refuse_ambiguous(lattice: "Lattice", size_of: Sequence[int]) -> None:
