@@ -17,8 +17,9 @@ from qiskit.circuit import (
     QuantumCircuit,
     SwitchCaseOp,
 )
-from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.transpiler.passes import HighLevelSynthesis
+
+from .._qiskit import STANDARD_GATES
 
 ANGLE_TOLERANCE = 1e-12
 """An angle this close to a multiple of pi/4, in radians, counts as that multiple."""
@@ -166,7 +167,7 @@ def _passes(
 
 @cache
 def _standard_steps(name: str) -> list[Step]:
-    gate = get_standard_gate_name_mapping()[name]
+    gate = STANDARD_GATES[name]
     return list(elementary_steps(gate.definition, range(gate.num_qubits)))
 
 
