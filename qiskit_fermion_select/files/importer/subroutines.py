@@ -107,7 +107,8 @@ class Subroutines:
                 target = None
             for formal, value in zip(definition.arguments, values, strict=True):
                 self._bind(formal, value)
-            self._running.append(_Call(definition, len(state.blocks), target, _result(definition)))
+            result = _result(definition) if target else None
+            self._running.append(_Call(definition, len(state.blocks), target, result))
             try:
                 with state.changed(lent=state.lent.union(taken, target.items if target else ())):
                     state.run(definition.body)
