@@ -1,10 +1,6 @@
 """OpenFermion's and Qualtran's estimates for a molecule, and our rows beside them."""
 
-import json
 import math
-import os
-import subprocess
-from pathlib import Path
 from typing import NamedTuple
 from unittest.mock import patch
 
@@ -15,6 +11,8 @@ from qiskit_fermion_select import FactorizedEncoding, FermionHamiltonian, count_
 from qiskit_fermion_select._table import Table
 from qiskit_fermion_select.lcu.factorized.error import Judge, make_judge
 from qiskit_fermion_select.lcu.factorized.integrals import Integrals
+
+from .qualtran_process import run_with_qualtran
 
 PRECISION = 1e-3
 ERROR = 6e-4
@@ -92,10 +90,8 @@ def peer_rows(h: FermionHamiltonian, thresholds: list[float], angle_bits: int) -
     with patch.object(df.compute_cost_df, "QR", _lookup_cost):
         step, _, qubits = df.compute_cost(h.num_modes, one_norm, PRECISION, *sizes, 20_000)
     rows = [Row("OpenFermion (estimated)", step, one_norm, qubits, error)]
-    if python := os.environ.get("FERMION_SELECT_QUALTRAN_PYTHON"):
-        script = Path(__file__).with_name("qualtran_chemistry.py")
-        request = json.dumps([h.num_modes, *sizes])
-        step = json.loads(subprocess.check_output([python, "-P", script], input=request, text=True))
+    step = run_with_qualtran("qualtran_chemistry.py", [h.num_modes, *sizes])
+    if step is not None:
         rows.append(Row("Qualtran (estimated)", step, one_norm, None, error))
     return rows
 

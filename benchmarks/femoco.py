@@ -1,16 +1,15 @@
 """FeMoco's 54 orbitals: the fit, the built walk and its check. It takes about ten CPU-minutes."""
 
 import tempfile
-from importlib import metadata, resources
+from importlib import metadata
 from pathlib import Path
-
-import h5py
 
 from qiskit_fermion_select import FactorizedEncoding, FermionHamiltonian
 from qiskit_fermion_select._table import Table
 from qiskit_fermion_select.lcu import verify_walk
 
 from .chemistry_peers import CONVENTION, ERROR, our_row, peer_rows, rows_table
+from .hamiltonians import femoco_integrals
 from .measure import Part, isolated, timed
 
 TITLE = "FeMoco"
@@ -19,10 +18,7 @@ _PEER_ANGLE_BITS = 16
 
 
 def _femoco() -> FermionHamiltonian:
-    path = resources.files("openfermion") / "resource_estimates/integrals/eri_reiher.h5"
-    with h5py.File(str(path)) as file:
-        integrals = file["h0"][()], file["eri"][()], float(file["ecore"][()])
-    return FermionHamiltonian.from_integrals(*integrals, num_particles=(27, 27))
+    return FermionHamiltonian.from_integrals(*femoco_integrals(), num_particles=(27, 27))
 
 
 def _fit(path: Path) -> None:

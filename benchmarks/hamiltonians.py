@@ -53,7 +53,7 @@ def _dense(expand: bool, n: int, imaginary: bool = False) -> _Figures:
     return _build(expand, FermionHamiltonian.from_integrals, *_integrals(n, imaginary))
 
 
-def _femoco_integrals() -> tuple[np.ndarray, np.ndarray, float]:
+def femoco_integrals() -> tuple[np.ndarray, np.ndarray, float]:
     """The 54 orbitals of Reiher et al., from OpenFermion's folder, without importing it."""
     import h5py
 
@@ -63,7 +63,7 @@ def _femoco_integrals() -> tuple[np.ndarray, np.ndarray, float]:
 
 
 def _femoco(expand: bool) -> _Figures:
-    return _build(expand, FermionHamiltonian.from_integrals, *_femoco_integrals())
+    return _build(expand, FermionHamiltonian.from_integrals, *femoco_integrals())
 
 
 def _molecule_row(name: str, function: Callable[..., _Figures], *args: Any) -> tuple[object, ...]:

@@ -1,10 +1,6 @@
 """Select and the walk beside Qualtran's."""
 
-import json
-import os
-import subprocess
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from qiskit_fermion_select import BlockEncoding, FermionHamiltonian, count_resources, hubbard
@@ -12,6 +8,7 @@ from qiskit_fermion_select._table import Table
 from qiskit_fermion_select.hamiltonians import example_molecule
 
 from .measure import Part, timed
+from .qualtran_process import run_with_qualtran
 
 TITLE = "Walk steps"
 PRECISION = 1e-4
@@ -19,13 +16,8 @@ PRECISION = 1e-4
 
 def ask_qualtran(request: dict[str, Any]) -> dict[str, Any]:
     """The answer of ``qualtran_peer.py``, or only a ``version`` that says why there is none."""
-    python = os.environ.get("FERMION_SELECT_QUALTRAN_PYTHON")
-    if not python:
-        return {"version": "(not run: set `FERMION_SELECT_QUALTRAN_PYTHON`)"}
-    # -P keeps this folder's select.py from shadowing the standard library's.
-    command = [python, "-P", str(Path(__file__).with_name("qualtran_peer.py"))]
-    text = json.dumps({"format": 1, **request})
-    return json.loads(subprocess.check_output(command, input=text, text=True))
+    answer = run_with_qualtran("qualtran_peer.py", {"format": 1, **request})
+    return answer or {"version": "(not run: set `FERMION_SELECT_QUALTRAN_PYTHON`)"}
 
 
 def _qualtran(molecules: dict[str, FermionHamiltonian]) -> dict[str, Any]:
