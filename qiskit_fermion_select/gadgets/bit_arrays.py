@@ -1,13 +1,21 @@
 """Arrays of bits as Python integers of any size, and back. The first bit is the lowest."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 
-def bits_to_int(bits: np.ndarray) -> int:
+def bits(mask: int) -> Iterator[int]:
+    """The positions of the ones, lowest first."""
+    while mask:
+        lowest = mask & -mask
+        yield lowest.bit_length() - 1
+        mask ^= lowest
+
+
+def bits_to_int(array: np.ndarray) -> int:
     """The number with these bits."""
-    return int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")
+    return int.from_bytes(np.packbits(array, bitorder="little").tobytes(), "little")
 
 
 def ints_to_bits(numbers: Sequence[int], width: int) -> np.ndarray:

@@ -5,7 +5,8 @@ from functools import reduce
 from itertools import combinations
 from typing import NamedTuple
 
-from .paulis import IDENTITY, Order, Pauli, bits, conjugated, times
+from ...gadgets.bit_arrays import bits
+from .paulis import IDENTITY, Order, Pauli, conjugated, times
 from .product import Product, T, merged
 
 MAX_RANK = 48

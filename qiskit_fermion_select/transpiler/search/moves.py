@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .paulis import bits
+from ...gadgets.bit_arrays import bits
 
 _KERNEL_SAMPLES = 4
 _DOUBLE_SHIFTS = 200  # XORs of two frequent shifts, which gain nothing but open other paths

@@ -1,21 +1,15 @@
 """Paulis as integers, and the order in which rotations about them must be run."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
+
+from ...gadgets.bit_arrays import bits
 
 Pauli = tuple[int, int, int]
 """(x, z, k) stands for i^k X^x Z^z, where bit q of x and of z is for qubit q."""
 IDENTITY: Pauli = (0, 0, 0)
-
-
-def bits(mask: int) -> Iterator[int]:
-    """The positions of the ones, lowest first."""
-    while mask:
-        lowest = mask & -mask
-        yield lowest.bit_length() - 1
-        mask ^= lowest
 
 
 def times(a: Pauli, b: Pauli) -> Pauli:

@@ -2,9 +2,10 @@
 
 from random import Random
 
+from ...gadgets.bit_arrays import bits
 from .exchange import Clique, clique_of, exchanged
 from .moves import scan
-from .paulis import Order, bits, order_of
+from .paulis import Order, order_of
 from .product import Product, T
 
 MIN_T_COUNT = 7

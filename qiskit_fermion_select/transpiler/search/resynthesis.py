@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 from qiskit.quantum_info import Clifford
 from qiskit.synthesis import synth_clifford_greedy
 
+from ...gadgets.bit_arrays import bits
 from ..merge.frame import Frame
 from ..stages.cancellation import without_inverse_pairs
 from ..stages.lowering import lowered
 from ..steps.step import Step, plain, read_body
-from .paulis import Pauli, bits, order_of
+from .paulis import Pauli, order_of
 from .product import Product, T
 from .tableau import FIRST_GROWTH, GROWTH, MIRRORED, TO_Z, Tableau, weighted_growth
 

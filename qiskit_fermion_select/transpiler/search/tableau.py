@@ -12,8 +12,9 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
+from ...gadgets.bit_arrays import bits
 from ..steps.step import Step, plain
-from .paulis import Pauli, bits
+from .paulis import Pauli
 
 X, Z, Y = 1, 2, 3
 GATES = list(product((X, Z, Y), repeat=2))

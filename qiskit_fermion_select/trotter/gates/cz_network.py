@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+from ...gadgets.bit_arrays import bits
 from ...gadgets.gate_list import Op
-from ..schedules.blocks import bits
 from ..schedules.routing import Swap, layered
 
 _LEAST_SAVING = 2

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from itertools import zip_longest
 
+from ...gadgets.bit_arrays import bits
 from ...gadgets.gate_list import GateList, Op
-from ..schedules.blocks import Block, bits
+from ..schedules.blocks import Block
 from ..schedules.routing import first_fit
 from .frame import Frame, Layer, Terms
 

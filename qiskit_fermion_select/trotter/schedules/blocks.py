@@ -1,12 +1,12 @@
 """A Hamiltonian's terms, grouped into blocks whose terms commute."""
 
-from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._checks import check_type
+from ...gadgets.bit_arrays import bits
 from ...hamiltonians import FermionHamiltonian
 
 FLIPPED = {"singleton": 0, "density": 0, "pair": 2, "triple": 2, "quad": 4}
@@ -56,13 +56,6 @@ class Family(NamedTuple):
                 terms.append((tuple(sorted(singles + numbers)), next(values)))
             blocks.append(Block(self.kind, tuple(modes), tuple(terms)))
         return blocks
-
-
-def bits(mask: int) -> Iterator[int]:
-    """The positions of the set bits, ascending."""
-    while mask:
-        yield (mask & -mask).bit_length() - 1
-        mask &= mask - 1
 
 
 def _ranks(columns: list[np.ndarray]) -> np.ndarray:

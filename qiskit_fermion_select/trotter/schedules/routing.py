@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ..._checks import TooLargeError
-from .blocks import bits
+from ...gadgets.bit_arrays import bits
 
 Swap = tuple[int, int]
 MAX_SWAPS = 5_000_000
