@@ -7,6 +7,7 @@ from qiskit.quantum_info import SparsePauliOp
 
 from qiskit_fermion_select import BlockEncoding, FermionHamiltonian, count_resources, hubbard
 from qiskit_fermion_select.lcu import SelectGate, verify_select
+from tests.hamiltonians.test_observables import by_openfermion
 from tests.lcu.cases import METHODS, hamiltonians, in_mapping
 from tests.lcu.test_walk import check_block
 from tests.reference.aer import evolve, unitary
@@ -28,18 +29,13 @@ def test_block_on_aer_against_openfermion(mapping):
     of = pytest.importorskip("openfermion")
     operator = of.FermionOperator("0^ 2", 0.3 + 0.4j) + of.FermionOperator("1^ 1 2^ 2", 0.7)
     operator += of.hermitian_conjugated(operator)
-    if mapping == "parity":
-        mapped = of.binary_code_transform(operator, of.parity_code(3))
-    else:
-        mapped = of.bravyi_kitaev(operator, 3)
-    terms = [("".join(s for _, s in t), [q for q, _ in t], c) for t, c in mapped.terms.items()]
     encoding = BlockEncoding(FermionHamiltonian.from_operator(operator), mapping=mapping)
     circuit = encoding.circuit()
     step = 2 ** (circuit.num_qubits - 3)
     block = np.array([evolve(circuit, k * step)[::step] for k in range(8)]).T
     np.testing.assert_allclose(
         encoding.offset * np.eye(8) + encoding.one_norm * block,
-        SparsePauliOp.from_sparse_list(terms, 3).to_matrix(),
+        by_openfermion(operator, 3, mapping).to_matrix(),
         atol=1e-9,
     )
 
