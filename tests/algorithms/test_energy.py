@@ -23,17 +23,11 @@ from qiskit_fermion_select import (
 from qiskit_fermion_select.algorithms import hartree_fock_state, running
 from qiskit_fermion_select.hamiltonians import example_molecule
 from tests.lcu.cases import COMPLEX_QUADRATIC, from_products, hamiltonians, with_counts
+from tests.reference.integrals import sector_levels
 from tests.reference.phases import outcome_probabilities, prepared
 
 FCI = {"h2": -1.137306035753399, "h4": -2.1663874486347643, "lih": -7.8824019322902314}
 pytestmark = pytest.mark.filterwarnings("ignore:the energy read most often")
-
-
-def sector_levels(h, particles=None):
-    up, down = particles or h.num_particles
-    states, half = np.arange(2**h.num_modes), h.num_modes // 2
-    kept = (np.bitwise_count(states % 2**half) == up) & (np.bitwise_count(states >> half) == down)
-    return np.linalg.eigvalsh(h.to_sparse_pauli_op().to_matrix(True)[kept][:, kept].toarray())
 
 
 def noise_model(strength):

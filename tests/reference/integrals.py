@@ -67,6 +67,14 @@ def sector_energy(operator, up, down):
     return eigsh(matrix.real, k=1, which="SA", v0=start, tol=1e-10)[0][0]
 
 
+def sector_levels(h, particles=None):
+    """By dense diagonalisation, for spins in halves."""
+    up, down = particles or h.num_particles
+    states, half = np.arange(2**h.num_modes), h.num_modes // 2
+    kept = (np.bitwise_count(states % 2**half) == up) & (np.bitwise_count(states >> half) == down)
+    return np.linalg.eigvalsh(matrix_of(h)[kept][:, kept].toarray())
+
+
 def assert_matrix(h, expected, atol=1e-11):
     assert abs(matrix_of(h) - expected).max() < atol
 

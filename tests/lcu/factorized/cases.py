@@ -32,12 +32,3 @@ def coarse(h, **options):
 @cache
 def example(name, method="double"):
     return FactorizedEncoding(example_molecule(name), method=method)
-
-
-def sector_levels(h, particles=None):
-    """By dense diagonalisation, for spins in halves."""
-    size = h.num_modes // 2
-    counts = [((k % 2**size).bit_count(), (k >> size).bit_count()) for k in range(4**size)]
-    inside = [k for k, count in enumerate(counts) if count == (particles or h.num_particles)]
-    matrix = h.to_sparse_pauli_op().to_matrix(sparse=True)
-    return np.linalg.eigvalsh(matrix[inside][:, inside].toarray())

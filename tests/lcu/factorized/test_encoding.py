@@ -19,7 +19,8 @@ from qiskit_fermion_select.lcu.factorized.double import DoubleDraft
 from qiskit_fermion_select.lcu.factorized.fit import FitDraft
 from qiskit_fermion_select.lcu.factorized.integrals import Integrals
 from qiskit_fermion_select.simulation.sector import ground_energy
-from tests.lcu.factorized.cases import example, random_integrals, random_molecule, sector_levels
+from tests.lcu.factorized.cases import example, random_integrals, random_molecule
+from tests.reference.integrals import sector_levels
 
 
 def assert_reports_the_truth(h, encoding, error):
